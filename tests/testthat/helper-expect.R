@@ -1,16 +1,25 @@
 # Every value within `relative` of its own expected one, so small p-values count as much as large.
-# `absolute` is for values that are zero but for rounding.
+# `absolute` is for values that are zero but for rounding. Missing and infinite values must match
+# exactly, and at least one value must be there to compare.
 expect_close <- function(actual, expected, relative = 1e-8, absolute = 0) {
   label <- deparse1(substitute(actual))
+  stopifnot(is.finite(relative), is.finite(absolute))
   actual <- as.vector(unlist(actual))
   expected <- as.vector(unlist(expected))
-  if (length(actual) == 0 || !identical(is.na(actual), is.na(expected))) {
-    return(testthat::fail(paste(label, "is empty, or differs in its length or missing values.")))
+  if (!identical(is.na(actual), is.na(expected))) {
+    return(testthat::fail(paste(label, "differs in its length or missing values.")))
   }
-  excess <- abs(actual - expected) - (relative * abs(expected) + absolute)
+  if (all(is.na(actual))) {
+    return(testthat::fail(paste(label, "has no value to compare.")))
+  }
+  excess <- ifelse(
+    is.infinite(actual) | is.infinite(expected),
+    ifelse(actual == expected, 0, Inf),
+    abs(as.double(actual) - expected) - (relative * abs(expected) + absolute)
+  )
   worst <- which.max(excess)
   testthat::expect(
-    !any(excess > 0, na.rm = TRUE),
+    excess[worst] <= 0,
     sprintf("%s[%d] is %.15g, not %.15g.", label, worst, actual[worst], expected[worst])
   )
 }
@@ -28,10 +37,26 @@ toy_study <- function(values, ...) {
   peakstats::as_study(values, data.frame(sample = rownames(values), ..., check.names = FALSE))
 }
 
-# `oracle(values)` for each feature, as a matrix with one row each; NA where the oracle refuses.
-by_feature <- function(study, oracle, width) {
+# The value of `expr`, or `width` NAs if it fails with a message that matches the pattern `refusal`.
+# Any other error is a fault of the test, and goes through.
+unless_refused <- function(expr, refusal, width) {
+  tryCatch(expr, error = function(error) {
+    if (is.null(refusal) || !grepl(refusal, conditionMessage(error))) {
+      stop(error)
+    }
+    rep(NA_real_, width)
+  })
+}
+
+# `oracle(values)` for each feature, stacked. The oracle gives `width` numbers, or a matrix of that
+# many columns. A feature that it refuses with the expected `refusal` gets one row of NA.
+by_feature <- function(study, oracle, width, refusal = NULL) {
   rows <- apply(peakstats::intensities(study), 2, simplify = FALSE, function(values) {
-    result <- tryCatch(suppressWarnings(oracle(values)), error = function(error) rep(NA, width))
+    result <- unless_refused(suppressWarnings(oracle(values)), refusal, width)
+    found <- if (is.matrix(result)) ncol(result) else length(result)
+    if (found != width) {
+      stop(sprintf("The oracle's result has a width of %d, not %d.", found, width))
+    }
     matrix(as.double(result), ncol = width)
   })
   do.call(rbind, rows)
