@@ -46,7 +46,12 @@ record_correction <- function(x, values, step, run, name, arguments) {
     run = run,
     tainted = earlier$tainted %||% any(has_step(x, names))
   )
-  x <- replace_values(x, values)
+  obstacle <- "A correction is fitted to the very batches and injections that it corrects."
+  x <- with_step(
+    x,
+    unrepeatable_step(x, name, list(method = step$method), values, obstacle),
+    values
+  )
   x$correction <- c(chain, list(judgement = correction_fit(x, chain)))
   note <- correction_text(x$correction$judgement)
   if (isTRUE(diff(x$correction$judgement$summary$median_rsd) > 0)) {

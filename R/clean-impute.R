@@ -83,32 +83,34 @@ impute_missing <- function(
     fallback = check_choice(fallback, c("sample_mean", "missing")),
     seed = check_seed(seed)
   )
-  values <- x$intensities
   low <- method %in% c("lod", "zero", "half_min")
   if (low) {
     check_linear(x, "Filling in small values")
   }
-
-  imputed <- if (low) impute_low(values, settings) else impute_by_group(x, settings)
-  filled <- count_gaps(values, settings$zeros) - count_gaps(imputed$table, settings$zeros && !low)
-  note <- sprintf(
-    "Filled in %s (%s)%s.",
-    count_of(filled, "value"),
-    percent(filled / length(values)),
-    if (method == "lod") {
-      paste(" with random ones up to", format(imputed$limit, big.mark = ","))
-    } else {
-      ""
-    }
-  )
   used <- c(
     "method",
     "zeros",
     if (!low) c("group", "row_cutoff"),
     if (method == "knn") c("k", "col_cutoff", "fallback")
   )
+
+  imputed <- if (low) {
+    apply_step(x, learn_low(x, settings[used], settings$seed))
+  } else {
+    values <- impute_by_group(x, settings)
+    with_step(x, learn_likely(x, settings[used], values), values)
+  }
+  filled <- count_gaps(x$intensities, settings$zeros) -
+    count_gaps(imputed$intensities, settings$zeros && !low)
+  limit <- utils::tail(imputed$cleaning, 1)[[1]]$overall$limit
+  note <- sprintf(
+    "Filled in %s (%s)%s.",
+    count_of(filled, "value"),
+    percent(filled / length(x$intensities)),
+    if (is.null(limit)) "" else paste(" with random ones up to", format(limit, big.mark = ","))
+  )
   record_step(
-    replace_values(x, imputed$table),
+    imputed,
     "impute_missing",
     settings[used],
     if (method %in% random_imputations) seed,
@@ -116,18 +118,58 @@ impute_missing <- function(
   )
 }
 
-count_gaps <- function(values, zeros = FALSE) {
-  found <- census(values)
-  sum(found$missing, found$zero[zeros])
+learn_low <- function(x, settings, seed) {
+  if (settings$method == "lod") {
+    step <- new_step(
+      x,
+      "impute_missing",
+      settings,
+      overall = core(rs_detection_limit, x$intensities)
+    )
+    return(c(step, list(samples = x$samples$sample, seed = seed)))
+  }
+  fills <- if (settings$method == "zero") numeric(ncol(x)) else core(rs_half_minima, x$intensities)
+  new_step(x, "impute_missing", settings, by_feature = list(fills = fills))
 }
 
-impute_low <- function(values, settings) {
-  switch(
-    settings$method,
-    lod = core(rs_impute_lod, values, settings$zeros, settings$seed),
-    half_min = list(table = core(rs_impute_half_minimum, values, settings$zeros)),
-    zero = list(table = replace(values, is.na(values), 0))
-  )
+# Of the methods that fill in likely `values`, only a mean or median of all samples can be replayed.
+learn_likely <- function(x, settings, values) {
+  obstacle <- if (!is.null(settings$group)) {
+    sprintf("It filled in values within the groups of %s.", code(settings$group))
+  } else if (!settings$method %in% c("mean", "median")) {
+    sprintf("The method %s works on all samples at once.", quoted(settings$method))
+  }
+  if (!is.null(obstacle)) {
+    return(unrepeatable_step(x, "impute_missing", settings, values, obstacle))
+  }
+  found <- describe_features(if (settings$zeros) undetected_as_na(x$intensities) else x$intensities)
+  too_few <- (nrow(x) - found$n[, 1]) / nrow(x) > settings$row_cutoff
+  fills <- replace(found[[settings$method]][, 1], too_few, NA)
+  new_step(x, "impute_missing", settings, by_feature = list(fills = unname(fills)))
+}
+
+imputed_values <- function(x, step) {
+  if (step$settings$method == "lod") {
+    return(draws_below_limit(x, step))
+  }
+  core(rs_fill, x$intensities, learned_for(step, colnames(x))$fills, zeros = step$settings$zeros)
+}
+
+# The table that the step learned from gets the draws that it got then. Any other sample gets draws
+# that follow from its name, and so do not depend on the samples that come with it.
+draws_below_limit <- function(x, step) {
+  draw <- function(routine, values, ...) {
+    core(routine, values, ..., step$overall$smallest, zeros = step$settings$zeros, seed = step$seed)
+  }
+  if (identical(dimnames(x), list(step$samples, step$features))) {
+    return(draw(rs_impute_lod, x$intensities))
+  }
+  values <- draw(rs_impute_lod_by_name, x$intensities, rownames(x), colnames(x))
+  if (all(step$samples %in% rownames(x)) && all(step$features %in% colnames(x))) {
+    known <- x$intensities[step$samples, step$features, drop = FALSE]
+    values[step$samples, step$features] <- draw(rs_impute_lod, known)
+  }
+  values
 }
 
 impute_by_group <- function(x, settings) {
@@ -177,7 +219,7 @@ impute_by_group <- function(x, settings) {
       )
     )
   }
-  list(table = result)
+  result
 }
 
 impute_knn <- function(block, settings) {
@@ -195,16 +237,4 @@ impute_knn <- function(block, settings) {
   }
   k <- if (is.null(settings$group)) settings$k else min(settings$k, nrow(block) - 1)
   core(rs_impute_knn, block, k, settings$row_cutoff, settings$fallback == "sample_mean")
-}
-
-# The table with zero wherever the study, as it was read, had no signal.
-measured_values <- function(x) {
-  original <- x$original
-  core(
-    rs_measured,
-    x$intensities,
-    original$intensities,
-    match(rownames(x), original$samples$sample),
-    match(colnames(x), original$features$feature)
-  )
 }

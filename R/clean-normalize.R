@@ -50,15 +50,8 @@ normalize_samples <- function(
     fail("argument", "`reference` and `method = \"reference\"` go together.")
   }
 
-  names <- x$samples$sample
-  basis <- if (skip_imputed) measured_values(x) else x$intensities
+  settings <- list(method = method, skip_imputed = skip_imputed, reference = reference)
   usual <- if (by_qc) which(samples_at(x, group, qc, "qc")) else seq_len(nrow(x))
-  values <- switch(
-    method,
-    quantile = core(rs_quantile_normalize, x$intensities, samples = names),
-    reference = x$intensities / reference_amounts(x, basis, reference),
-    x$intensities / core(rs_divisors, basis, method, usual, samples = names)
-  )
   arguments <- list(
     method = method,
     group = group,
@@ -66,7 +59,43 @@ normalize_samples <- function(
     skip_imputed = if (skip_imputed) TRUE,
     reference = reference
   )
-  record_step(replace_values(x, values), "normalize_samples", arguments)
+  record_step(
+    apply_step(x, learn_normalization(x, settings, usual)),
+    "normalize_samples",
+    arguments
+  )
+}
+
+# `usual` are the samples that PQN takes its reference from.
+learn_normalization <- function(x, settings, usual) {
+  names <- x$samples$sample
+  learned <- switch(
+    settings$method,
+    pqn = core(rs_median_profile, normalization_basis(x, settings), usual, samples = names),
+    quantile = core(rs_mean_quantiles, x$intensities, samples = names)
+  )
+  by_column <- settings$method == "reference" && as_key(settings$reference)[1] %in% names(x$samples)
+  new_step(x, "normalize_samples", settings, overall = list(usual = learned), across = !by_column)
+}
+
+normalization_basis <- function(x, settings) {
+  if (settings$skip_imputed) measured_values(x) else x$intensities
+}
+
+normalized_values <- function(x, step) {
+  settings <- step$settings
+  names <- x$samples$sample
+  usual <- as.double(step$overall$usual)
+  if (settings$method == "quantile") {
+    return(core(rs_to_quantiles, x$intensities, usual, samples = names))
+  }
+  basis <- normalization_basis(x, settings)
+  x$intensities /
+    if (settings$method == "reference") {
+      reference_amounts(x, basis, settings$reference)
+    } else {
+      core(rs_divisors, basis, method = settings$method, profile = usual, samples = names)
+    }
 }
 
 reference_amounts <- function(x, values, reference) {

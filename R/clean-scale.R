@@ -38,8 +38,9 @@ scale_features <- function(x, method = "auto", center = method != "rms") {
     fail("data", "Scaling needs at least two samples.")
   }
 
-  scaled <- core(rs_scale, x$intensities, center, method)
-  if (any(scaled$undivided)) {
+  learned <- core(rs_scaling, x$intensities, center = center, method = method)
+  undivided <- x$features$feature[is.na(learned$divisors)]
+  if (length(undivided) > 0) {
     caution(
       "constant",
       sprintf(
@@ -47,18 +48,17 @@ scale_features <- function(x, method = "auto", center = method != "rms") {
           "%s not divided, because the divisor is zero or undefined: %s. `drop_constant()`",
           "removes constant features."
         ),
-        count_of(sum(scaled$undivided), "feature was", "features were"),
-        listed(quoted(x$features$feature[scaled$undivided]), 3)
+        count_of(length(undivided), "feature was", "features were"),
+        listed(quoted(undivided), 3)
       )
     )
   }
-  # Dividing intensities keeps their ratios. Dividing logarithms does not keep their differences.
-  if (center || x$scale$kind != "linear") {
-    x$scale <- list(kind = "relative")
-  }
-  record_step(
-    replace_values(x, scaled$table),
-    "scale_features",
-    list(method = method, center = center)
-  )
+  settings <- list(method = method, center = center)
+  step <- new_step(x, "scale_features", settings, by_feature = learned)
+  record_step(apply_step(x, step), "scale_features", settings)
+}
+
+scaled_values <- function(x, step) {
+  learned <- learned_for(step, colnames(x))
+  core(rs_scale, x$intensities, learned$centres, learned$divisors)
 }

@@ -42,11 +42,21 @@ transform_intensities <- function(
   }
   check_number(offset, lower = 0)
   check_number(lambda, lower = 0)
-  check_transformable(x, method, offset, lambda)
-
-  values <- core(rs_transform, x$intensities, method, base, offset, lambda)
   if (method == "rank" && !is.null(bins)) {
-    values <- floor(values * check_count(bins) / (ncol(x) + 1)) + 1
+    check_count(bins)
+  }
+  used <- list(log = c("base", "offset"), glog = c("base", "lambda"), rank = "bins")[[method]]
+  settings <- mget(c("method", used))
+  step <- new_step(x, "transform_intensities", settings, across = method == "rank")
+  record_step(apply_step(x, step), "transform_intensities", settings)
+}
+
+transformed_values <- function(x, step) {
+  settings <- step$settings
+  check_transformable(x, settings$method, settings$offset, settings$lambda)
+  values <- transform_values(x$intensities, settings)
+  if (!is.null(settings$bins)) {
+    values <- floor(values * settings$bins / (ncol(x) + 1)) + 1
   }
   lost <- count_gaps(values) - count_gaps(x$intensities)
   if (lost > 0) {
@@ -59,13 +69,18 @@ transform_intensities <- function(
       "Impute first, or use the glog with a positive `lambda`."
     )
   }
-  x$scale <- if (method == "log" && x$scale$kind == "linear") {
-    list(kind = "log", base = base)
-  } else {
-    list(kind = "relative")
-  }
-  used <- list(log = c("base", "offset"), glog = c("base", "lambda"), rank = "bins")[[method]]
-  record_step(replace_values(x, values), "transform_intensities", mget(c("method", used)))
+  values
+}
+
+transform_values <- function(values, settings) {
+  core(
+    rs_transform,
+    values,
+    settings$method,
+    settings$base %||% 2,
+    settings$offset %||% 0,
+    settings$lambda %||% 0
+  )
 }
 
 check_transformable <- function(x, method, offset, lambda) {

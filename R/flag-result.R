@@ -43,23 +43,6 @@ flag_counts <- function(tables) {
   do.call(rbind, counts)
 }
 
-# For each statistic of Rust's `describe`, a features by groups matrix.
-describe_features <- function(
-  values,
-  groups = factor(rep("all", nrow(values))),
-  levels = c(0, 1),
-  threshold = 0
-) {
-  columns <- core(rs_describe, values, as.integer(groups), as.double(levels), threshold)
-  lapply(
-    columns,
-    matrix,
-    ncol = nlevels(groups),
-    byrow = TRUE,
-    dimnames = list(NULL, levels(groups))
-  )
-}
-
 # For each column, the value that the top `share` exceed, to three digits as in SECIMTools.
 upper_cutoffs <- function(values, share) {
   values <- replace(as.matrix(values), !is.finite(values), NA)

@@ -83,7 +83,7 @@ find_repeats <- function(x, group) {
 profile_distances <- function(x) {
   detected <- census(x$intensities)$positive
   values <- x$intensities[, detected >= stats::median(detected), drop = FALSE]
-  logs <- log(core(rs_impute_half_minimum, values, TRUE))
+  logs <- log(core(rs_fill, values, core(rs_half_minima, values), zeros = TRUE))
   new_distances(core(rs_distances, logs - rowMeans(logs), "manhattan", 1), rownames(x), "manhattan")
 }
 

@@ -67,9 +67,6 @@ complete_values <- function(x) {
   values
 }
 
-# For each feature, how many values are `missing`, `zero` and `positive`, and the `min`.
-census <- function(values) core(rs_census, values)
-
 check_linear <- function(x, what) {
   if (x$scale$kind != "linear") {
     state <- if (x$scale$kind == "log") "are logarithms" else "are centred or include negative ones"
@@ -97,8 +94,6 @@ as_undetected <- function(x) {
     x
   }
 }
-
-undetected_as_na <- function(values) replace(values, which(values == 0), NA)
 
 #' The parts of a study
 #'

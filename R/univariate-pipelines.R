@@ -48,7 +48,7 @@ robustness_rows <- function(job) {
 
 # A groups by features matrix.
 mean_ranks <- function(x, groups) {
-  ranks <- core(rs_transform, t(x$intensities), "rank", 2, 0, 0)
+  ranks <- transform_values(t(x$intensities), list(method = "rank"))
   core(rs_group_means, t(ranks), as.integer(groups))
 }
 

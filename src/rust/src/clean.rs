@@ -1,8 +1,8 @@
 //! Cleaning steps, and the random numbers of simulated studies.
 
 use extendr_api::prelude::*;
-use peakstats_core::clean::impute::Fill;
-use peakstats_core::clean::scale::{Spread, Transform};
+use peakstats_core::clean::impute::{DetectionLimit, Fill};
+use peakstats_core::clean::scale::{Scaling, Spread, Transform};
 use peakstats_core::clean::{
     blanks, impute, impute_forest, impute_knn, medoid, normalize, ranks, scale,
 };
@@ -43,32 +43,59 @@ fn rs_census(table: RMatrix<f64>, session: Session) -> List {
     )
 }
 
+/// The `smallest` positive value, and the `limit` below which imputed values are drawn.
 #[extendr]
-fn rs_impute_lod(input: RMatrix<f64>, zeros: bool, seed: i64, session: Session) -> List {
-    let table = view(&input);
+fn rs_detection_limit(table: RMatrix<f64>, session: Session) -> List {
+    let table = view(&table);
     session.run(
-        |_| impute::below_detection(table, zeros, seed),
-        |imputed| list!(table = matrix_like(imputed.table, &input), limit = imputed.limit),
+        |_| DetectionLimit::of(table),
+        |found| list!(smallest = found.smallest, limit = found.limit()),
     )
 }
 
 #[extendr]
-fn rs_impute_half_minimum(input: RMatrix<f64>, zeros: bool, session: Session) -> List {
-    let table = view(&input);
-    session.run(|_| impute::half_minimum(table, zeros), |values| matrix_like(values, &input))
-}
-
-/// `table` with zero wherever `original`, at these `rows` and `columns`, has no signal.
-#[extendr]
-fn rs_measured(
-    table: RMatrix<f64>,
-    original: RMatrix<f64>,
-    rows: &[i32],
-    columns: &[i32],
+fn rs_impute_lod(
+    input: RMatrix<f64>,
+    smallest: f64,
+    zeros: bool,
+    seed: i64,
     session: Session,
 ) -> List {
-    let (table, original) = (view(&table), view(&original));
-    session.run(|_| impute::measured(table, original, &indices(rows), &indices(columns)), matrix)
+    let table = view(&input);
+    session.run(
+        |_| DetectionLimit { smallest }.fill(table, zeros, seed),
+        |values| matrix_like(values, &input),
+    )
+}
+
+/// As `rs_impute_lod`, with draws that follow from the names of `samples` and `features`.
+#[extendr]
+fn rs_impute_lod_by_name(
+    input: RMatrix<f64>,
+    samples_named: Vec<String>,
+    features_named: Vec<String>,
+    smallest: f64,
+    zeros: bool,
+    seed: i64,
+    session: Session,
+) -> List {
+    let (table, names) = (view(&input), (samples_named.as_slice(), features_named.as_slice()));
+    session.run(
+        |_| DetectionLimit { smallest }.fill_by_name(table, zeros, seed, names),
+        |values| matrix_like(values, &input),
+    )
+}
+
+#[extendr]
+fn rs_half_minima(table: RMatrix<f64>, session: Session) -> List {
+    let table = view(&table);
+    session.run(|_| impute::half_minima(table), numbers)
+}
+
+#[extendr]
+fn rs_fill(input: RMatrix<f64>, fills: &[f64], zeros: bool, session: Session) -> List {
+    let table = view(&input);
+    session.run(|_| impute::fill_with(table, zeros, fills), |values| matrix_like(values, &input))
 }
 
 /// Fills the gaps of one group's block, which is number `part`.
@@ -111,13 +138,20 @@ fn rs_impute_knn(
     )
 }
 
-/// What to divide each sample by. `reference` are the samples of PQN's reference.
+/// PQN's reference, from the samples at `rows`.
 #[extendr]
-fn rs_divisors(table: RMatrix<f64>, method: &str, reference: &[i32], session: Session) -> List {
+fn rs_median_profile(table: RMatrix<f64>, rows: &[i32], session: Session) -> List {
+    let table = view(&table);
+    session.run(|_| normalize::median_profile(table, &indices(rows)), numbers)
+}
+
+/// What to divide each sample by. Only PQN needs the `profile`.
+#[extendr]
+fn rs_divisors(table: RMatrix<f64>, method: &str, profile: &[f64], session: Session) -> List {
     let table = view(&table);
     let work = |_: &_| match method {
         "tic" => normalize::total_intensities(table),
-        "pqn" => normalize::quotient_divisors(table, &indices(reference)),
+        "pqn" => normalize::quotient_divisors(table, profile),
         _ => normalize::sample_centres(
             table,
             choice(method, &[("mean", Center::Mean), ("median", Center::Median)])?,
@@ -127,9 +161,15 @@ fn rs_divisors(table: RMatrix<f64>, method: &str, reference: &[i32], session: Se
 }
 
 #[extendr]
-fn rs_quantile_normalize(input: RMatrix<f64>, session: Session) -> List {
+fn rs_mean_quantiles(table: RMatrix<f64>, session: Session) -> List {
+    let table = view(&table);
+    session.run(|_| ranks::mean_quantiles(table), numbers)
+}
+
+#[extendr]
+fn rs_to_quantiles(input: RMatrix<f64>, target: &[f64], session: Session) -> List {
     let table = view(&input);
-    session.run(|_| ranks::quantile_normalize(table), |values| matrix_like(values, &input))
+    session.run(|_| ranks::to_quantiles(table, target), |values| matrix_like(values, &input))
 }
 
 #[extendr]
@@ -164,7 +204,7 @@ fn rs_medoids(table: RMatrix<f64>, group: &[i32], session: Session) -> List {
 }
 
 #[extendr]
-fn rs_scale(input: RMatrix<f64>, center: bool, method: &str, session: Session) -> List {
+fn rs_scaling(table: RMatrix<f64>, center: bool, method: &str, session: Session) -> List {
     const SPREADS: [(&str, Spread); 8] = [
         ("auto", Spread::Deviation),
         ("center", Spread::One),
@@ -175,11 +215,18 @@ fn rs_scale(input: RMatrix<f64>, center: bool, method: &str, session: Session) -
         ("poisson", Spread::RootMean),
         ("rms", Spread::RootMeanSquare),
     ];
-    let table = view(&input);
+    let table = view(&table);
     session.run(
-        |_| scale::scale(table, center, choice(method, &SPREADS)?),
-        |scaled| list!(table = matrix_like(scaled.table, &input), undivided = scaled.undivided),
+        |_| Ok(Scaling::of(table, center, choice(method, &SPREADS)?)),
+        |found| list!(centres = numbers(found.centres), divisors = numbers(found.divisors)),
     )
+}
+
+#[extendr]
+fn rs_scale(input: RMatrix<f64>, centres: &[f64], divisors: &[f64], session: Session) -> List {
+    let table = view(&input);
+    let scaling = Scaling { centres: centres.to_vec(), divisors: divisors.to_vec() };
+    session.run(|_| scaling.apply(table), |values| matrix_like(values, &input))
 }
 
 #[extendr]
@@ -200,15 +247,20 @@ extendr_module! {
     fn rs_present_means;
     fn rs_blank_ratios;
     fn rs_census;
+    fn rs_detection_limit;
     fn rs_impute_lod;
-    fn rs_impute_half_minimum;
-    fn rs_measured;
+    fn rs_impute_lod_by_name;
+    fn rs_half_minima;
+    fn rs_fill;
     fn rs_impute_block;
     fn rs_impute_knn;
+    fn rs_median_profile;
     fn rs_divisors;
-    fn rs_quantile_normalize;
+    fn rs_mean_quantiles;
+    fn rs_to_quantiles;
     fn rs_transform;
     fn rs_medoids;
+    fn rs_scaling;
     fn rs_scale;
     fn rs_variances;
     fn rs_uniform;

@@ -1,10 +1,10 @@
 //! Quality control of samples, and matching of features.
 
 use extendr_api::prelude::*;
-use peakstats_core::flag::{bland_altman, distance};
+use peakstats_core::flag::{bland_altman, distance, repeats};
 use peakstats_core::matching::{Windows, match_features};
 
-use crate::convert::{indices, matrix, numbers, positions, view};
+use crate::convert::{index_lists, indices, matrix, numbers, positions, view};
 use crate::session::Session;
 
 #[extendr]
@@ -58,6 +58,30 @@ fn rs_distance_cutoffs(
     session.run(|_| Ok(distance::cutoffs(samples, features, level, seed)), numbers)
 }
 
+/// Each of `candidates` has a unit's code for every sample.
+#[extendr]
+fn rs_repeats(
+    table: RMatrix<f64>,
+    group: &[i32],
+    candidates: List,
+    logs: bool,
+    session: Session,
+) -> List {
+    let (table, candidates) = (view(&table), index_lists(&candidates));
+    session.run(
+        |runtime| repeats::find(table, logs, &indices(group), &candidates, runtime),
+        |found| {
+            list!(
+                nearest = positions(found.neighbours.iter().map(|file| Some(file.nearest))),
+                ratio = numbers(found.neighbours.iter().map(|file| file.ratio)),
+                column = positions([found.column]),
+                cutoff = found.cutoff,
+                likely = found.likely
+            )
+        },
+    )
+}
+
 /// Each table has the columns m/z and retention time.
 #[extendr]
 fn rs_match(
@@ -89,5 +113,6 @@ extendr_module! {
     fn rs_bland_altman;
     fn rs_group_distances;
     fn rs_distance_cutoffs;
+    fn rs_repeats;
     fn rs_match;
 }

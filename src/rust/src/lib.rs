@@ -8,6 +8,7 @@
 mod clean;
 mod convert;
 mod correct;
+mod detection;
 mod flag;
 mod forest;
 mod model;
@@ -23,6 +24,7 @@ extendr_api::extendr_module! {
     mod peakstats;
     use clean;
     use correct;
+    use detection;
     use flag;
     use forest;
     use model;

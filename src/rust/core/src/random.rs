@@ -5,6 +5,7 @@
 
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{RngCore, SeedableRng};
+use sha2::{Digest, Sha256};
 
 use crate::Groups;
 
@@ -23,6 +24,13 @@ pub enum Purpose {
     Folds = 9,
     Lanczos = 10,
     EvenFolds = 11,
+    NewSample = 12,
+}
+
+/// The number of a task that has a name and no position: the start of the name's SHA-256.
+pub fn task_named(name: &str) -> usize {
+    let digest = Sha256::digest(name);
+    u32::from_le_bytes([digest[0], digest[1], digest[2], digest[3]]) as usize
 }
 
 /// The random numbers of one task.

@@ -1,65 +1,105 @@
 //! Filling in values that were not detected.
 
-use crate::random::{Purpose, Stream};
+use rayon::prelude::*;
+
+use crate::random::{Purpose, Stream, task_named};
 use crate::summary::{Moments, median, present, range};
 use crate::{Error, Matrix, Result, View};
-
-pub struct Imputed {
-    pub table: Matrix,
-    /// No filled value is larger than this.
-    pub limit: f64,
-}
 
 /// A missing value, or with `zeros` a zero.
 fn is_gap(value: f64, zeros: bool) -> bool {
     value.is_nan() || (zeros && value == 0.0)
 }
 
-/// Replaces missing values by uniform draws below the limit of detection.
+fn smallest_positive(values: &[f64]) -> Option<f64> {
+    values.iter().copied().filter(|&value| value > 0.0).reduce(f64::min)
+}
+
+/// The range from which values below the limit of detection are drawn.
 ///
 /// The limit is the smallest positive value, rounded, and draws come from [1, limit] to one
 /// decimal; but never from above a value that was measured. A limit of 1 or less leaves no room for
 /// that, so then they come from between 0 and the smallest value.
-pub fn below_detection(table: View, zeros: bool, seed: i64) -> Result<Imputed> {
-    let positive = table.values.iter().copied().filter(|&value| value > 0.0);
-    let smallest = positive.reduce(f64::min).ok_or_else(|| {
-        Error::invalid("The table has no positive value to take the limit of detection from.")
-    })?;
-    let rounded = smallest.round_ties_even().min((smallest * 10.0).floor() / 10.0);
-    let limit = if rounded > 1.0 { rounded } else { smallest };
-    let table = table.map_columns(|feature, values| {
-        let mut stream = Stream::new(seed, Purpose::Imputation, feature);
-        for value in values.iter_mut().filter(|value| is_gap(**value, zeros)) {
-            let share = stream.uniform();
-            *value = if rounded > 1.0 {
-                ((1.0 + share * (limit - 1.0)) * 10.0).round() / 10.0
-            } else {
-                share * limit
-            };
-        }
-    })?;
-    Ok(Imputed { table, limit })
+#[derive(Clone, Copy)]
+pub struct DetectionLimit {
+    /// The smallest positive value of the table that the limit was learned from.
+    pub smallest: f64,
 }
 
-/// Undoes an imputation: zero wherever `original`, at these `rows` and `columns`, has a gap.
-pub fn measured(table: View, original: View, rows: &[usize], columns: &[usize]) -> Result<Matrix> {
-    table.map_columns(|feature, values| {
-        let original = original.column(columns[feature]);
-        for (value, &row) in values.iter_mut().zip(rows) {
-            *value = if is_gap(original[row], true) { 0.0 } else { *value };
+impl DetectionLimit {
+    /// Learns the limit from a table.
+    pub fn of(table: View) -> Result<Self> {
+        let smallest = smallest_positive(table.values).ok_or_else(|| {
+            Error::invalid("The table has no positive value to take the limit of detection from.")
+        })?;
+        Ok(Self { smallest })
+    }
+
+    fn rounded(self) -> Option<f64> {
+        let rounded = self.smallest.round_ties_even().min((self.smallest * 10.0).floor() / 10.0);
+        (rounded > 1.0).then_some(rounded)
+    }
+
+    /// No draw is larger than this.
+    pub fn limit(self) -> f64 {
+        self.rounded().unwrap_or(self.smallest)
+    }
+
+    fn drawer(self) -> impl Fn(&mut Stream) -> f64 {
+        let rounded = self.rounded();
+        move |stream| match rounded {
+            Some(limit) => ((1.0 + stream.uniform() * (limit - 1.0)) * 10.0).round() / 10.0,
+            None => stream.uniform() * self.smallest,
         }
-    })
+    }
+
+    /// Replaces gaps by draws, from one stream a feature.
+    pub fn fill(self, table: View, zeros: bool, seed: i64) -> Result<Matrix> {
+        let draw = self.drawer();
+        table.map_columns(|feature, values| {
+            let mut stream = Stream::new(seed, Purpose::Imputation, feature);
+            for value in values.iter_mut().filter(|value| is_gap(**value, zeros)) {
+                *value = draw(&mut stream);
+            }
+        })
+    }
+
+    /// As [`Self::fill`], but each draw depends only on the names of its sample and its feature. So
+    /// a new sample gets the same values whichever others come with it.
+    pub fn fill_by_name(
+        self,
+        table: View,
+        zeros: bool,
+        seed: i64,
+        (samples, features): (&[String], &[String]),
+    ) -> Result<Matrix> {
+        let draw = self.drawer();
+        let samples: Vec<usize> = samples.iter().map(|name| task_named(name)).collect();
+        table.map_columns(|feature, values| {
+            let feature = task_named(&features[feature]);
+            for (value, &sample) in values.iter_mut().zip(&samples) {
+                if is_gap(*value, zeros) {
+                    *value = draw(&mut Stream::nested(seed, Purpose::NewSample, sample, feature));
+                }
+            }
+        })
+    }
 }
 
 /// Half of each feature's smallest positive value; for a feature without one, half of the table's.
-pub fn half_minimum(table: View, zeros: bool) -> Result<Matrix> {
-    let smallest =
-        |values: &[f64]| values.iter().copied().filter(|&value| value > 0.0).reduce(f64::min);
-    let overall =
-        smallest(table.values).ok_or_else(|| Error::invalid("The table has no positive value."))?;
-    table.map_columns(|_, values| {
-        let half = smallest(values).unwrap_or(overall) / 2.0;
-        values.iter_mut().filter(|value| is_gap(**value, zeros)).for_each(|value| *value = half);
+pub fn half_minima(table: View) -> Result<Vec<f64>> {
+    let own: Vec<_> = table.par_columns().map(smallest_positive).collect();
+    let overall = own.iter().flatten().copied().reduce(f64::min);
+    let overall = overall.ok_or_else(|| Error::invalid("The table has no positive value."))?;
+    Ok(own.iter().map(|smallest| smallest.unwrap_or(overall) / 2.0).collect())
+}
+
+/// Gives each gap the one of `fills` that belongs to its feature.
+pub fn fill_with(table: View, zeros: bool, fills: &[f64]) -> Result<Matrix> {
+    table.map_columns(|feature, values| {
+        for value in values.iter_mut().filter(|value| is_gap(**value, zeros)) {
+            *value = fills[feature];
+        }
     })
 }
 

@@ -3,6 +3,7 @@
 pub mod batch;
 pub mod blanks;
 pub mod combat;
+pub mod detection;
 pub mod drift;
 pub mod impute;
 pub mod impute_forest;

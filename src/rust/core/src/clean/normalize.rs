@@ -27,17 +27,20 @@ pub fn sample_centres(table: View, center: Center) -> Result<Vec<f64>> {
     all_positive(centres, "has a mean or median of zero or less, so it cannot be divided by it")
 }
 
-/// The divisors of probabilistic quotient normalisation (Dieterle et al. 2006): a sample's total
-/// times the median of its quotients to the median profile of the `reference` samples. A feature
-/// gives no quotient where it is not detected in the sample or in that profile.
-pub fn quotient_divisors(table: View, reference: &[usize]) -> Result<Vec<f64>> {
+/// The reference of [`quotient_divisors`]: each feature's median share of the total in `samples`.
+pub fn median_profile(table: View, samples: &[usize]) -> Result<Vec<f64>> {
     let totals = total_intensities(table)?;
-    let profile: Vec<f64> = table
-        .par_columns()
-        .map(|feature| median(&mut present(reference.iter().map(|&s| feature[s] / totals[s]))))
-        .collect();
+    let share = |feature: &[f64]| present(samples.iter().map(|&s| feature[s] / totals[s]));
+    Ok(table.par_columns().map(|feature| median(&mut share(feature))).collect())
+}
+
+/// The divisors of probabilistic quotient normalisation (Dieterle et al. 2006): a sample's total
+/// times the median of its quotients to the `profile`. A feature gives no quotient where it is not
+/// detected in the sample or in that profile.
+pub fn quotient_divisors(table: View, profile: &[f64]) -> Result<Vec<f64>> {
+    let totals = total_intensities(table)?;
     let divisors = totals.par_iter().enumerate().map(|(sample, total)| {
-        let detected = table.row(sample).zip(&profile).filter(|&(v, &r)| v > 0.0 && r > 0.0);
+        let detected = table.row(sample).zip(profile).filter(|&(v, &r)| v > 0.0 && r > 0.0);
         let mut quotients: Vec<f64> =
             detected.map(|(value, usual)| value / total / usual).collect();
         total * median(&mut quotients)

@@ -19,22 +19,49 @@ pub enum Spread {
     RootMeanSquare,
 }
 
+/// What scaling learns from a table, with one value for each feature.
+pub struct Scaling {
+    /// What is subtracted.
+    pub centres: Vec<f64>,
+    /// What is divided by. NaN where that is zero or undefined, and the feature is not divided.
+    pub divisors: Vec<f64>,
+}
+
+impl Scaling {
+    /// Without `center`, nothing is subtracted.
+    pub fn of(table: View, center: bool, spread: Spread) -> Self {
+        let learned = table.par_columns().map(|feature| {
+            let (mean, divisor) = learn(feature, spread);
+            (if center { mean } else { 0.0 }, divisor.unwrap_or(f64::NAN))
+        });
+        let (centres, divisors) = learned.unzip();
+        Self { centres, divisors }
+    }
+
+    /// Scales any samples that have the same features.
+    pub fn apply(&self, table: View) -> Result<Matrix> {
+        table.map_columns(|feature, values| {
+            let divisor =
+                if self.divisors[feature].is_nan() { 1.0 } else { self.divisors[feature] };
+            for value in values.iter_mut().filter(|value| !value.is_nan()) {
+                *value = (*value - self.centres[feature]) / divisor;
+            }
+        })
+    }
+}
+
+/// A table that was scaled by its own centres and spreads.
 pub struct Scaled {
     pub table: Matrix,
     /// Features whose divisor is zero or undefined, and which were therefore not divided.
     pub undivided: Vec<bool>,
 }
 
+/// Learns a [`Scaling`] and applies it to the same table.
 pub fn scale(table: View, center: bool, spread: Spread) -> Result<Scaled> {
-    let learned: Vec<_> = table.par_columns().map(|feature| learn(feature, spread)).collect();
-    let table = table.map_columns(|feature, values| {
-        let (mean, divisor) = learned[feature];
-        let (shift, divisor) = (if center { mean } else { 0.0 }, divisor.unwrap_or(1.0));
-        for value in values.iter_mut().filter(|value| !value.is_nan()) {
-            *value = (*value - shift) / divisor;
-        }
-    })?;
-    Ok(Scaled { table, undivided: learned.iter().map(|(_, divisor)| divisor.is_none()).collect() })
+    let scaling = Scaling::of(table, center, spread);
+    let undivided = scaling.divisors.iter().map(|divisor| divisor.is_nan()).collect();
+    Ok(Scaled { table: scaling.apply(table)?, undivided })
 }
 
 fn learn(feature: &[f64], spread: Spread) -> (f64, Option<f64>) {

@@ -2,3 +2,4 @@
 
 pub mod bland_altman;
 pub mod distance;
+pub mod repeats;

@@ -1,0 +1,28 @@
+# Counts and summaries of a samples by features matrix.
+
+# For each feature, how many values are `missing`, `zero` and `positive`, and the `min`.
+census <- function(values) core(rs_census, values)
+
+undetected_as_na <- function(values) replace(values, which(values == 0), NA)
+
+count_gaps <- function(values, zeros = FALSE) {
+  found <- census(values)
+  sum(found$missing, found$zero[zeros])
+}
+
+# For each statistic of Rust's `describe`, a features by groups matrix.
+describe_features <- function(
+  values,
+  groups = factor(rep("all", nrow(values))),
+  levels = c(0, 1),
+  threshold = 0
+) {
+  columns <- core(rs_describe, values, as.integer(groups), as.double(levels), threshold)
+  lapply(
+    columns,
+    matrix,
+    ncol = nlevels(groups),
+    byrow = TRUE,
+    dimnames = list(NULL, levels(groups))
+  )
+}

@@ -1,0 +1,53 @@
+//! What was measured, as told by the table that was read.
+
+use rayon::prelude::*;
+
+use crate::{Groups, Matrix, Result, View};
+
+/// The cells of the table that was read which a study still has.
+pub struct Origin<'a> {
+    /// The table as it was read. A zero or a missing value in it was not detected.
+    pub table: View<'a>,
+    /// For each sample of the study, its row in that table.
+    pub rows: Vec<usize>,
+    /// For each feature of the study, its column there.
+    pub columns: Vec<usize>,
+}
+
+impl Origin<'_> {
+    fn is_detected(&self, sample: usize, feature: usize) -> bool {
+        let value = self.table.column(self.columns[feature])[self.rows[sample]];
+        !value.is_nan() && value != 0.0
+    }
+
+    /// Whether each cell was detected, by columns.
+    pub fn detected(&self) -> Vec<bool> {
+        let samples = self.rows.len();
+        let cells = (0..samples * self.columns.len()).into_par_iter();
+        cells.map(|cell| self.is_detected(cell % samples, cell / samples)).collect()
+    }
+
+    /// Undoes an imputation: the study's `table` with zero wherever nothing was detected.
+    pub fn measured(&self, table: View) -> Result<Matrix> {
+        table.map_columns(|feature, values| {
+            for (sample, value) in values.iter_mut().enumerate() {
+                *value = if self.is_detected(sample, feature) { *value } else { 0.0 };
+            }
+        })
+    }
+
+    /// For each feature and then each group, in how many of the group's units it was detected.
+    /// `units` hold samples and `groups` hold units. One injection is enough to detect it in a unit.
+    pub fn counts(&self, units: &Groups, groups: &Groups) -> Vec<usize> {
+        let count = |feature: usize, members: &[usize]| {
+            let has_it = |unit: &&usize| {
+                units.members[**unit].iter().any(|&sample| self.is_detected(sample, feature))
+            };
+            members.iter().filter(has_it).count()
+        };
+        (0..self.columns.len())
+            .into_par_iter()
+            .flat_map_iter(|feature| groups.members.iter().map(move |units| count(feature, units)))
+            .collect()
+    }
+}
