@@ -1,16 +1,27 @@
+expect_shapiro <- function(study) {
+  oracle <- function(y) unlist(shapiro.test(y)[c("statistic", "p.value")])
+  expected <- by_feature(study, oracle, 2, refusal = "values are identical")
+  expect_close(hushed(test_normality(study))[c("statistic", "p_value")], expected, 1e-6)
+}
+
 test_that("Shapiro-Wilk agrees with shapiro.test on real data", {
   for (study in list(real_study("mushroom"), real_study("dom"), yeast_samples()[1:8, ])) {
-    expected <- by_feature(study, function(y) with(shapiro.test(y), c(statistic, p.value)), 2)
-    expect_close(hushed(test_normality(study))[c("statistic", "p_value")], expected, 1e-6)
+    expect_shapiro(study)
   }
 })
 
 test_that("Shapiro-Wilk agrees at every small size and at the largest", {
   withr::local_seed(4)
-  for (size in c(2:13, 180, 5000, 5001)) {
+  for (size in c(3:13, 180, 5000)) {
     study <- toy_study(list(normal = rnorm(size), skewed = rexp(size), flat = rep(1, size)))
-    expected <- by_feature(study, function(y) with(shapiro.test(y), c(statistic, p.value)), 2)
-    expect_close(hushed(test_normality(study))[c("statistic", "p_value")], expected, 1e-6)
+    expect_shapiro(study)
+  }
+})
+
+test_that("Shapiro-Wilk tests neither fewer than 3 values nor more than 5,000", {
+  for (size in c(2, 5001)) {
+    result <- hushed(test_normality(toy_study(list(y = sqrt(seq_len(size))))))
+    expect_identical(c(result$statistic, result$p_value), c(NA_real_, NA_real_))
   }
 })
 

@@ -26,7 +26,6 @@ test_that("terms and residuals agree with anova(), car and lm(), with gaps", {
   study <- crossed()
   formula <- ~ order + kind * napa
   columns <- c("df", "sum_sq", "statistic", "p_value")
-  whole <- function(result) rep(colSums(is.na(intensities(study))) < 6, each = 4)
   sequential <- test_anova(study, formula)
   expect_identical(sequential$term[1:4], c("order", "kind", "napa", "kind:napa"))
   expected <- each_lm(study, formula, 4, function(fit) {
@@ -43,7 +42,7 @@ test_that("terms and residuals agree with anova(), car and lm(), with gaps", {
   residuals <- model_residuals(study, formula)
   expect_close(
     na.omit(residuals$scaled),
-    each_lm(study, formula, 1, function(fit) residuals(fit) / sigma(fit)),
+    each_lm(study, formula, 1, function(fit) cbind(residuals(fit) / sigma(fit))),
     absolute = 1e-10
   )
   expect_close(test_anova(study, ~kind)$p_value, test_anova(study, "kind")$p_value)
@@ -146,7 +145,7 @@ test_that("pairwise Kruskal-Wallis tests and their flags agree with stats", {
   kind <- groups_of(study, "kind")
   result <- test_kruskal(study, "kind", pairwise = TRUE)
   expected <- by_feature(study, width = 1, function(y) {
-    combn(split(y, kind), 2, function(pair) kruskal.test(pair)$p.value)
+    cbind(combn(split(y, kind), 2, function(pair) kruskal.test(pair)$p.value))
   })
   expect_close(result$p_value, expected)
   flags <- flag_significant(result, 1e-6)
