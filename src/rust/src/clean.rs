@@ -1,13 +1,13 @@
 //! Cleaning steps, and the random numbers of simulated studies.
 
 use extendr_api::prelude::*;
+use peakstats_core::Center;
 use peakstats_core::clean::impute::{DetectionLimit, Fill};
 use peakstats_core::clean::scale::{Scaling, Spread, Transform};
 use peakstats_core::clean::{
     blanks, impute, impute_forest, impute_knn, medoid, normalize, ranks, scale,
 };
 use peakstats_core::random::{Purpose, Stream};
-use peakstats_core::univariate::variance::Center;
 
 use crate::convert::{choice, groups, indices, matrix, matrix_like, numbers, positions, view};
 use crate::session::Session;

@@ -1,16 +1,17 @@
 //! Between R's values and the core's. R counts from 1 and has NA; the core counts from 0 and has NaN.
 
 use extendr_api::prelude::*;
-use peakstats_core::{Error, Groups, Matrix, Result, View};
+use ndarray::{Array2, ArrayView2};
+use peakstats_core::array::{self, Columns};
+use peakstats_core::{Error, Groups, Result};
 
-pub fn view(matrix: &RMatrix<f64>) -> View<'_> {
+pub fn view(matrix: &RMatrix<f64>) -> ArrayView2<'_, f64> {
     let values = if matrix.len() == 0 { &[] } else { matrix.data() };
-    View::new(values, matrix.nrows(), matrix.ncols())
+    array::view(matrix.nrows(), matrix.ncols(), values)
 }
 
-pub fn owned(matrix: &RMatrix<f64>) -> Matrix {
-    let View { values, rows, columns } = view(matrix);
-    Matrix { values: values.to_vec(), rows, columns }
+pub fn owned(matrix: &RMatrix<f64>) -> Array2<f64> {
+    view(matrix).to_owned()
 }
 
 /// An R index, or `None` for NA, which is negative.
@@ -71,15 +72,15 @@ pub fn positions(indices: impl IntoIterator<Item = Option<usize>>) -> Robj {
     indices.into_iter().map(|index| index.map(|at| at as i32 + 1)).collect::<Vec<_>>().into()
 }
 
-pub fn matrix(source: Matrix) -> Robj {
-    let dimensions = [source.rows as i32, source.columns as i32];
-    let mut result = numbers(source.values);
+pub fn matrix(source: Array2<f64>) -> Robj {
+    let dimensions = [source.nrows() as i32, source.ncols() as i32];
+    let mut result = numbers(source.flat().iter().copied());
     result.set_attrib("dim", dimensions).expect("the dimensions fit the values");
     result
 }
 
 /// With the names of `original`. If R added them, it would copy the values on their next way here.
-pub fn matrix_like(source: Matrix, original: &RMatrix<f64>) -> Robj {
+pub fn matrix_like(source: Array2<f64>, original: &RMatrix<f64>) -> Robj {
     let mut result = matrix(source);
     if let Some(names) = original.get_attrib("dimnames") {
         result.set_attrib("dimnames", names).expect("the names fit the values");

@@ -94,7 +94,7 @@ fn rs_match(
     session: Session,
 ) -> List {
     let rows = |table: &RMatrix<f64>| -> Vec<(f64, f64)> {
-        view(table).column(0).iter().copied().zip(view(table).column(1).iter().copied()).collect()
+        view(table).rows().into_iter().map(|row| (row[0], row[1])).collect()
     };
     let (first, second) = (rows(&first), rows(&second));
     session.run(

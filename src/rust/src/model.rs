@@ -1,12 +1,14 @@
 //! The cross-validated classifiers.
 
 use extendr_api::prelude::*;
+use ndarray::Array2;
+use peakstats_core::Result;
+use peakstats_core::array::Columns;
 use peakstats_core::forest::{Parameters, Proximity};
 use peakstats_core::model::validation::{Folds, Tuning, Validation, areas_under_curve};
 use peakstats_core::model::{
     Labelled, Linear, Scaling, elastic_net, lda, one_against_one, pls, svm,
 };
-use peakstats_core::{Matrix, Result, View};
 
 use crate::convert::{choice, indices, matrix, member, numbers, owned, view};
 use crate::session::Session;
@@ -39,7 +41,7 @@ fn learn<T: Send>(
     })
 }
 
-fn matrices(all: Vec<Matrix>) -> List {
+fn matrices(all: Vec<Array2<f64>>) -> List {
     List::from_values(all.into_iter().map(matrix).collect::<Vec<_>>())
 }
 
@@ -135,7 +137,7 @@ fn rs_svm(plan: List, settings: List, session: Session) -> List {
             fit,
         ))
     };
-    let present = |(feature_weights, fit): (Option<Matrix>, svm::Svm)| {
+    let present = |(feature_weights, fit): (Option<Array2<f64>>, svm::Svm)| {
         list!(
             support = matrix(fit.scaled.table),
             centers = fit.scaled.centers,
@@ -237,7 +239,7 @@ fn rs_linear_scores(
     let coefficients: RMatrix<f64> = member(&rule, "coefficients");
     let rule =
         Linear { coefficients: owned(&coefficients), intercepts: member(&rule, "intercepts") };
-    let table: View = view(&table);
+    let table = view(&table);
     let work = |_: &_| match link {
         "posterior" => rule.scores(table).map(lda::log_posteriors),
         "pairs" => one_against_one(rule.scores(table)?.view(), classes),

@@ -1,14 +1,16 @@
 //! Distances, ordinations, their tests, and clustering.
 
 use extendr_api::prelude::*;
+use ndarray::ArrayView2;
+use peakstats_core::Center;
+use peakstats_core::Result;
+use peakstats_core::array::Columns;
 use peakstats_core::multivariate::cluster_count::{self, Method};
 use peakstats_core::multivariate::distance::{Distance, distances};
 use peakstats_core::multivariate::hierarchical::{Dendrogram, Linkage, agglomerate};
 use peakstats_core::multivariate::permanova::{Design, permanova};
 use peakstats_core::multivariate::{Items, Triangle, dispersion, kmeans, pca, pcoa};
 use peakstats_core::random::Permutations;
-use peakstats_core::univariate::variance::Center;
-use peakstats_core::{Result, View};
 
 use crate::convert::{choice, counts, groups, indices, matrix, numbers, positions, view};
 use crate::session::Session;
@@ -43,7 +45,11 @@ fn distance_named(name: &str, power: f64) -> Result<Distance> {
 }
 
 /// Calls `work` on a table with one column an item.
-fn as_points<T>(table: View, of: &str, work: impl FnOnce(View) -> Result<T>) -> Result<T> {
+fn as_points<T>(
+    table: ArrayView2<f64>,
+    of: &str,
+    work: impl FnOnce(ArrayView2<f64>) -> Result<T>,
+) -> Result<T> {
     match choice(of, &ITEMS)? {
         Items::Samples => work(table.transposed()?.view()),
         Items::Features => work(table),

@@ -1,10 +1,10 @@
 //! Per-feature tests.
 
 use extendr_api::prelude::*;
+use peakstats_core::Center;
 use peakstats_core::Result;
 use peakstats_core::univariate::adjust::{Adjustment, adjust_interleaved};
 use peakstats_core::univariate::paired::{self, Units};
-use peakstats_core::univariate::variance::Center;
 use peakstats_core::univariate::{
     Results, anova, describe, kruskal, linear, meta, normality, permutation, t, variance, wilcoxon,
 };

@@ -6,14 +6,15 @@
 
 #![forbid(unsafe_code)]
 
+pub mod array;
 pub mod clean;
 pub mod distribution;
 mod error;
 pub mod flag;
 pub mod forest;
 mod groups;
+mod linalg;
 pub mod matching;
-mod matrix;
 pub mod model;
 pub mod multivariate;
 pub mod network;
@@ -25,5 +26,5 @@ pub mod univariate;
 
 pub use error::{Error, Result};
 pub use groups::Groups;
-pub use matrix::{Matrix, View};
 pub use runtime::Runtime;
+pub use summary::Center;

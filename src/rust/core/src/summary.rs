@@ -1,5 +1,12 @@
 //! Means, medians, ranks and sums of short vectors without missing values.
 
+/// The middle of a group.
+#[derive(Clone, Copy)]
+pub enum Center {
+    Median,
+    Mean,
+}
+
 /// The count, mean and sum of squared deviations of some values.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Moments {
@@ -66,6 +73,13 @@ pub(crate) fn range(values: &[f64]) -> (f64, f64) {
     values.iter().fold(widest, |(low, high), &value| (low.min(value), high.max(value)))
 }
 
+/// The running minimum from the last value to the first.
+pub(crate) fn step_up(mut values: Vec<f64>) -> Vec<f64> {
+    (1..values.len()).rev().for_each(|at| values[at - 1] = values[at - 1].min(values[at]));
+    values
+}
+
+/// The values that are not missing.
 pub(crate) fn present(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
     let values = values.into_iter();
     let mut present = Vec::with_capacity(values.size_hint().0);
@@ -114,34 +128,6 @@ pub(crate) fn rank_sums(values: &mut [(f64, usize)], sums: &mut [f64]) -> f64 {
         ties += length.powi(3) - length;
     }
     ties
-}
-
-/// The sum of `term(a[i], b[i])` in sixteen running sums, an order that suits any vector width.
-#[inline(always)]
-pub(crate) fn sum_pairs(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
-    let (a, b) = (a.chunks_exact(16), b[..a.len()].chunks_exact(16));
-    let rest: f64 = a.remainder().iter().zip(b.remainder()).map(|(&a, &b)| term(a, b)).sum();
-    let mut sums = [0.0; 16];
-    for (a, b) in a.zip(b) {
-        for lane in 0..16 {
-            sums[lane] += term(a[lane], b[lane]);
-        }
-    }
-    // Opaque, or the compiler narrows the loop's vectors to suit the sums below.
-    let sums = std::hint::black_box(sums);
-    let fours: [f64; 4] =
-        std::array::from_fn(|at| (sums[at] + sums[at + 4]) + (sums[at + 8] + sums[at + 12]));
-    (fours[0] + fours[2]) + (fours[1] + fours[3]) + rest
-}
-
-#[inline(always)]
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    sum_pairs(a, b, |a, b| a * b)
-}
-
-#[inline(always)]
-pub(crate) fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
-    sum_pairs(a, b, |a, b| (a - b) * (a - b))
 }
 
 #[cfg(test)]

@@ -1,5 +1,7 @@
 //! Identities that must hold for any table. The cases are random, from a fixed seed.
 
+use ndarray::Array2;
+use peakstats_core::array::{self, Columns};
 use peakstats_core::forest::{self, Parameters, Proximity};
 use peakstats_core::multivariate::distance::{Distance, distances};
 use peakstats_core::multivariate::hierarchical::{Linkage, agglomerate};
@@ -7,25 +9,25 @@ use peakstats_core::multivariate::{Items, kmeans::kmeans, pcoa::pcoa};
 use peakstats_core::table::{self, Column, Layout, Records};
 use peakstats_core::univariate::adjust::{Adjustment, adjust};
 use peakstats_core::univariate::{anova, t, wilcoxon};
-use peakstats_core::{Error, Groups, Matrix, Runtime};
+use peakstats_core::{Error, Groups, Runtime};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 /// Tables of positive values, about half of which are tied with others.
-fn tables() -> impl Strategy<Value = Matrix> {
+fn tables() -> impl Strategy<Value = Array2<f64>> {
     (6..40usize, 2..40usize).prop_flat_map(|(rows, columns)| {
         let value = prop_oneof![0.001..1000.0, (1..4).prop_map(f64::from)];
-        vec(value, rows * columns).prop_map(move |values| Matrix { values, rows, columns })
+        vec(value, rows * columns).prop_map(move |values| array::from_vec(rows, columns, values))
     })
 }
 
-fn labels(table: &Matrix, classes: usize) -> Vec<usize> {
-    (0..table.rows).map(|sample| sample % classes).collect()
+fn labels(table: &Array2<f64>, classes: usize) -> Vec<usize> {
+    (0..table.nrows()).map(|sample| sample % classes).collect()
 }
 
-fn small_forest(table: &Matrix, balanced: bool) -> Parameters {
-    let (candidates, proximity) = (table.columns.div_ceil(2), Proximity::All);
+fn small_forest(table: &Array2<f64>, balanced: bool) -> Parameters {
+    let (candidates, proximity) = (table.ncols().div_ceil(2), Proximity::All);
     Parameters {
         trees: 12,
         candidates,
@@ -61,7 +63,7 @@ proptest! {
     fn the_shift_is_the_median_of_all_differences(table in tables()) {
         let groups = Groups::from_labels(&labels(&table, 2));
         let results = wilcoxon::rank_sum(table.view(), &groups, &Runtime::default())?;
-        for (x, shift) in table.view().each_column().zip(results.column(2)) {
+        for (x, shift) in table.each_column().zip(results.column(2)) {
             let from = |&a: &usize| groups.members[1].iter().map(move |&b| x[b] - x[a]);
             let mut all: Vec<f64> = groups.members[0].iter().flat_map(from).collect();
             all.sort_by(f64::total_cmp);
@@ -83,13 +85,13 @@ proptest! {
     fn corrected_coordinates_give_back_the_distances(table in tables()) {
         let runtime = Runtime::default();
         let apart = distances(table.view(), Items::Samples, Distance::Bray, &runtime)?;
-        let fit = pcoa(&apart, table.rows, true, &runtime)?;
+        let fit = pcoa(&apart, table.nrows(), true, &runtime)?;
         let again = distances(fit.scores.view(), Items::Samples, Distance::Euclidean, &runtime)?;
         for (before, after) in apart.values.iter().zip(&again.values) {
             prop_assert!((before + fit.constant - after).abs() < 1e-6);
         }
         // With a smaller constant there would be a negative eigenvalue, so one is now zero.
-        prop_assert!(fit.constant == 0.0 || fit.scores.columns < table.rows - 1);
+        prop_assert!(fit.constant == 0.0 || fit.scores.ncols() < table.nrows() - 1);
     }
 
     #[test]
@@ -105,7 +107,7 @@ proptest! {
     #[test]
     fn forests_do_not_depend_on_threads_or_vectors(table in tables(), balanced: bool) {
         let (labels, parameters) = (labels(&table, 3), small_forest(&table, balanced));
-        let fit = |runtime: &Runtime| forest::fit(table.view(), &labels, &Groups::singles(table.rows), &parameters, runtime);
+        let fit = |runtime: &Runtime| forest::fit(table.view(), &labels, &Groups::singles(table.nrows()), &parameters, runtime);
         let plain = Runtime::new(false).on_threads(1, fit)?;
         let tuned = Runtime::new(true).on_threads(3, fit)?;
         prop_assert_eq!(plain.trees, tuned.trees);
@@ -134,13 +136,13 @@ proptest! {
 
 #[test]
 fn a_cancelled_forest_gives_no_result() {
-    let table = Matrix { values: (0..40).map(f64::from).collect(), rows: 10, columns: 4 };
+    let table = array::from_vec(10, 4, (0..40).map(f64::from).collect());
     let runtime = Runtime::default();
     runtime.cancel();
     let fit = forest::fit(
         table.view(),
         &labels(&table, 2),
-        &Groups::singles(table.rows),
+        &Groups::singles(table.nrows()),
         &small_forest(&table, true),
         &runtime,
     );

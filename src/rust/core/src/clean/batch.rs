@@ -1,7 +1,10 @@
 //! Bringing batches to one level, by one factor for each feature and batch.
 
+use ndarray::{Array2, ArrayView2};
+
+use crate::array::Columns;
 use crate::summary::{mean, median, present};
-use crate::{Groups, Matrix, Result, View};
+use crate::{Groups, Result};
 
 /// The values of those `members` that are learned from.
 fn taught(values: &[f64], members: &[usize], teaches: &[bool]) -> Vec<f64> {
@@ -19,8 +22,8 @@ fn multiply(values: &mut [f64], batches: &Groups, factors: impl Iterator<Item = 
 
 /// The protocol's (overall mean + 1) / (batch mean + 1). Where most values are below 1, as after
 /// normalisation, that would correct next to nothing, so there the 1 is left out.
-pub fn by_means(table: View, batches: &Groups, teaches: &[bool]) -> Result<Matrix> {
-    let above = |limit: f64| table.values.iter().filter(|&&value| value > limit).count();
+pub fn by_means(table: ArrayView2<f64>, batches: &Groups, teaches: &[bool]) -> Result<Array2<f64>> {
+    let above = |limit: f64| table.flat().iter().filter(|&&value| value > limit).count();
     let offset = f64::from(2 * above(1.0) >= above(0.0));
     table.map_columns(|_, values| {
         let own: Vec<_> =
@@ -31,7 +34,11 @@ pub fn by_means(table: View, batches: &Groups, teaches: &[bool]) -> Result<Matri
 }
 
 /// The median of all detected QCs over that of the batch's.
-pub fn by_medians(table: View, batches: &Groups, teaches: &[bool]) -> Result<Matrix> {
+pub fn by_medians(
+    table: ArrayView2<f64>,
+    batches: &Groups,
+    teaches: &[bool],
+) -> Result<Array2<f64>> {
     table.map_columns(|_, values| {
         let mut own: Vec<_> =
             batches.members.iter().map(|batch| taught(values, batch, teaches)).collect();

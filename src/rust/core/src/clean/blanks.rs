@@ -1,16 +1,18 @@
 //! Group means, and the blank filter that compares two of them.
 
+use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
-use crate::{Groups, Matrix, View};
+use crate::Groups;
+use crate::array::{self, Columns};
 
 /// A groups × features table of means in which a missing value is "not detected", so zero.
-pub fn group_means(table: View, groups: &Groups) -> Matrix {
+pub fn group_means(table: ArrayView2<f64>, groups: &Groups) -> Array2<f64> {
     by_group(table, groups, detected_mean)
 }
 
 /// The same of the values that are not missing.
-pub fn present_means(table: View, groups: &Groups) -> Matrix {
+pub fn present_means(table: ArrayView2<f64>, groups: &Groups) -> Array2<f64> {
     by_group(table, groups, |feature, members| {
         let values = || members.iter().map(|&sample| feature[sample]).filter(|v| !v.is_nan());
         let count = values().count() as f64;
@@ -19,8 +21,12 @@ pub fn present_means(table: View, groups: &Groups) -> Matrix {
     })
 }
 
-fn by_group(table: View, groups: &Groups, mean: impl Fn(&[f64], &[usize]) -> f64 + Sync) -> Matrix {
-    let mut values = vec![0.0; groups.count() * table.columns];
+fn by_group(
+    table: ArrayView2<f64>,
+    groups: &Groups,
+    mean: impl Fn(&[f64], &[usize]) -> f64 + Sync,
+) -> Array2<f64> {
+    let mut values = vec![0.0; groups.count() * table.ncols()];
     values.par_chunks_mut(groups.count().max(1)).zip(table.par_columns()).for_each(
         |(means, feature)| {
             means
@@ -29,18 +35,18 @@ fn by_group(table: View, groups: &Groups, mean: impl Fn(&[f64], &[usize]) -> f64
                 .for_each(|(to, members)| *to = mean(feature, members));
         },
     );
-    Matrix { values, rows: groups.count(), columns: table.columns }
+    array::from_vec(groups.count(), table.ncols(), values)
 }
 
 /// Each feature's (blank mean + 1) / (sample mean + 1).
-pub fn blank_ratios(table: View, blanks: &[usize], samples: &[usize]) -> Vec<f64> {
+pub fn blank_ratios(table: ArrayView2<f64>, blanks: &[usize], samples: &[usize]) -> Vec<f64> {
     let ratio =
         |feature| (detected_mean(feature, blanks) + 1.0) / (detected_mean(feature, samples) + 1.0);
     table.par_columns().map(ratio).collect()
 }
 
 /// For each feature, how many values are missing, zero and positive, and the smallest.
-pub fn census(table: View) -> Vec<[f64; 4]> {
+pub fn census(table: ArrayView2<f64>) -> Vec<[f64; 4]> {
     let of_feature = |values: &[f64]| {
         let count = |is: fn(f64) -> bool| {
             values.iter().map(|&value| u64::from(is(value))).sum::<u64>() as f64

@@ -1,11 +1,13 @@
 //! Parametric ComBat (Johnson, Li and Rabinovic 2007): each batch's shift and spread in each feature,
 //! drawn towards those of the other features, and then removed.
 
+use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
-use crate::model::add_multiple;
-use crate::summary::{Moments, dot, is_negligible, mean};
-use crate::{Error, Groups, Matrix, Result, Runtime, View};
+use crate::array::Columns;
+use crate::linalg::{add_multiple, dot};
+use crate::summary::{Moments, is_negligible, mean};
+use crate::{Error, Groups, Result, Runtime};
 
 /// One feature's model without its batch effects.
 struct Standardised {
@@ -18,7 +20,12 @@ struct Standardised {
 
 impl Standardised {
     /// `None` for a feature that is constant within some batch. Missing values are skipped.
-    fn of(values: &[f64], batches: &Groups, teaches: &[bool], covariates: View) -> Option<Self> {
+    fn of(
+        values: &[f64],
+        batches: &Groups,
+        teaches: &[bool],
+        covariates: ArrayView2<f64>,
+    ) -> Option<Self> {
         let is_used = |&sample: &usize| teaches[sample] && !values[sample].is_nan();
         let used: Vec<Vec<usize>> = batches
             .members
@@ -126,14 +133,14 @@ impl Prior {
 /// Learns from the samples that `teaches` marks, and corrects all. `covariates` has no intercept.
 /// Also gives the number of features that were left as they are.
 pub fn correct(
-    table: View,
+    table: ArrayView2<f64>,
     batches: &Groups,
     teaches: &[bool],
-    covariates: View,
+    covariates: ArrayView2<f64>,
     runtime: &Runtime,
-) -> Result<(Matrix, usize)> {
+) -> Result<(Array2<f64>, usize)> {
     let fit = |values: &[f64]| Standardised::of(values, batches, teaches, covariates);
-    runtime.expect(table.columns);
+    runtime.expect(table.ncols());
     // Each model is made twice, which costs less than holding a second table.
     let first =
         table.par_columns().map(|values| runtime.step().map(|()| Some(fit(values)?.batches)));

@@ -1,13 +1,15 @@
 //! What was measured, as told by the table that was read.
 
+use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
-use crate::{Groups, Matrix, Result, View};
+use crate::array::Columns;
+use crate::{Groups, Result};
 
 /// The cells of the table that was read which a study still has.
 pub struct Origin<'a> {
     /// The table as it was read. A zero or a missing value in it was not detected.
-    pub table: View<'a>,
+    pub table: ArrayView2<'a, f64>,
     /// For each sample of the study, its row in that table.
     pub rows: Vec<usize>,
     /// For each feature of the study, its column there.
@@ -16,7 +18,7 @@ pub struct Origin<'a> {
 
 impl Origin<'_> {
     fn is_detected(&self, sample: usize, feature: usize) -> bool {
-        let value = self.table.column(self.columns[feature])[self.rows[sample]];
+        let value = self.table[[self.rows[sample], self.columns[feature]]];
         !value.is_nan() && value != 0.0
     }
 
@@ -28,7 +30,7 @@ impl Origin<'_> {
     }
 
     /// Undoes an imputation: the study's `table` with zero wherever nothing was detected.
-    pub fn measured(&self, table: View) -> Result<Matrix> {
+    pub fn measured(&self, table: ArrayView2<f64>) -> Result<Array2<f64>> {
         table.map_columns(|feature, values| {
             for (sample, value) in values.iter_mut().enumerate() {
                 *value = if self.is_detected(sample, feature) { *value } else { 0.0 };

@@ -6,12 +6,15 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
 pub use super::loess::Loess;
+use crate::array::{self, Columns, ColumnsMut};
 use crate::distribution::t_critical;
-use crate::summary::{dot, mean, median};
-use crate::{Groups, Matrix, Result, Runtime, View};
+use crate::linalg::dot;
+use crate::summary::{mean, median};
+use crate::{Groups, Result, Runtime};
 
 /// About how often a QC is left out although it is as good as the others.
 const FALSE_ALARMS: f64 = 0.01;
@@ -36,7 +39,7 @@ pub struct Settings<'a> {
 }
 
 pub struct Corrected {
-    pub table: Matrix,
+    pub table: Array2<f64>,
     /// For each sample, in how many features it was left out as an outlier.
     pub outliers: Vec<usize>,
     /// For each feature, the batches in which it was left as it is.
@@ -46,7 +49,7 @@ pub struct Corrected {
 /// For one candidate, a column for each QC: the weights that predict it from the others.
 struct Smoother {
     loess: Loess,
-    weights: Matrix,
+    weights: Array2<f64>,
     /// The standard deviation of each prediction's error, for noise of 1.
     spreads: Vec<f64>,
     /// How many times the others' error makes a QC an outlier.
@@ -56,10 +59,10 @@ struct Smoother {
 impl Smoother {
     fn new(loess: Loess, places: &[f64]) -> Result<Self> {
         let count = places.len();
-        let (mut weights, mut spreads) = (Matrix::zeros(count, count)?, Vec::new());
+        let (mut weights, mut spreads) = (array::zeros(count, count)?, Vec::new());
         for (left_out, &at) in places.iter().enumerate() {
             let others = [&places[..left_out], &places[left_out + 1..]].concat();
-            let column = weights.column_mut(left_out);
+            let column = weights.column_slice_mut(left_out);
             loess.weights(&others, at, &mut column[..count - 1]);
             column[left_out..].rotate_right(1);
             spreads.push((1.0 + dot(column, column)).sqrt());
@@ -69,7 +72,7 @@ impl Smoother {
     }
 
     fn errors(&self, logs: &[f64]) -> Vec<f64> {
-        let columns = self.weights.view().each_column().zip(logs);
+        let columns = self.weights.each_column().zip(logs);
         columns.map(|(weights, value)| value - dot(weights, logs)).collect()
     }
 
@@ -80,8 +83,7 @@ impl Smoother {
         let worst = (0..logs.len()).max_by(|&a, &b| size(a).total_cmp(&size(b))).unwrap_or(0);
         // The others' errors, had the worst been as they predict it.
         let others = (0..logs.len()).filter(|&at| at != worst).map(|at| {
-            ((errors[at] + self.weights.column(at)[worst] * errors[worst]) / self.spreads[at])
-                .powi(2)
+            ((errors[at] + self.weights[[worst, at]] * errors[worst]) / self.spreads[at]).powi(2)
         });
         let noise = (others.sum::<f64>() / (logs.len() - 2 - self.loess.degree) as f64).sqrt();
         let reach = (self.limit * noise).max(1e-9);
@@ -201,7 +203,11 @@ impl Curve {
 }
 
 /// Multiplies each value by the QCs' level over their curve at its place in the order.
-pub fn correct(table: View, settings: &Settings, runtime: &Runtime) -> Result<Corrected> {
+pub fn correct(
+    table: ArrayView2<f64>,
+    settings: &Settings,
+    runtime: &Runtime,
+) -> Result<Corrected> {
     const FEATURES: usize = 256;
     let Settings { order, batches, .. } = *settings;
     let teachers = |members: &Vec<usize>| {
@@ -211,11 +217,11 @@ pub fn correct(table: View, settings: &Settings, runtime: &Runtime) -> Result<Co
     };
     let qcs: Vec<_> = batches.members.iter().map(teachers).collect();
     let mut corrected = table.map_columns(|_, _| ())?;
-    runtime.expect(table.columns);
-    let tasks = corrected.values.par_chunks_mut(FEATURES * table.rows).map(|features| {
+    runtime.expect(table.ncols());
+    let tasks = corrected.flat_mut().par_chunks_mut(FEATURES * table.nrows()).map(|features| {
         let mut fitter = Fitter { settings, known: HashMap::new(), stored: 0 };
         let (mut outliers, mut skipped) = (Vec::new(), Vec::new());
-        for values in features.chunks_mut(table.rows) {
+        for values in features.chunks_mut(table.nrows()) {
             let curves: Vec<_> =
                 qcs.iter().map(|qcs| fitter.fit(values, qcs)).collect::<Result<_>>()?;
             let levels: Vec<f64> = curves.iter().flatten().map(Curve::level).collect();
@@ -234,7 +240,7 @@ pub fn correct(table: View, settings: &Settings, runtime: &Runtime) -> Result<Co
         }
         Ok((outliers, skipped))
     });
-    let (mut outliers, mut skipped) = (vec![0; table.rows], Vec::new());
+    let (mut outliers, mut skipped) = (vec![0; table.nrows()], Vec::new());
     for (samples, counts) in tasks.collect::<Result<Vec<_>>>()? {
         samples.iter().for_each(|&sample| outliers[sample] += 1);
         skipped.extend(counts);

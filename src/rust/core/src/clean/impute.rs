@@ -1,10 +1,12 @@
 //! Filling in values that were not detected.
 
+use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
+use crate::array::Columns;
 use crate::random::{Purpose, Stream, task_named};
 use crate::summary::{Moments, median, present, range};
-use crate::{Error, Matrix, Result, View};
+use crate::{Error, Result};
 
 /// A missing value, or with `zeros` a zero.
 fn is_gap(value: f64, zeros: bool) -> bool {
@@ -28,8 +30,8 @@ pub struct DetectionLimit {
 
 impl DetectionLimit {
     /// Learns the limit from a table.
-    pub fn of(table: View) -> Result<Self> {
-        let smallest = smallest_positive(table.values).ok_or_else(|| {
+    pub fn of(table: ArrayView2<f64>) -> Result<Self> {
+        let smallest = smallest_positive(table.flat()).ok_or_else(|| {
             Error::invalid("The table has no positive value to take the limit of detection from.")
         })?;
         Ok(Self { smallest })
@@ -54,7 +56,7 @@ impl DetectionLimit {
     }
 
     /// Replaces gaps by draws, from one stream a feature.
-    pub fn fill(self, table: View, zeros: bool, seed: i64) -> Result<Matrix> {
+    pub fn fill(self, table: ArrayView2<f64>, zeros: bool, seed: i64) -> Result<Array2<f64>> {
         let draw = self.drawer();
         table.map_columns(|feature, values| {
             let mut stream = Stream::new(seed, Purpose::Imputation, feature);
@@ -68,11 +70,11 @@ impl DetectionLimit {
     /// a new sample gets the same values whichever others come with it.
     pub fn fill_by_name(
         self,
-        table: View,
+        table: ArrayView2<f64>,
         zeros: bool,
         seed: i64,
         (samples, features): (&[String], &[String]),
-    ) -> Result<Matrix> {
+    ) -> Result<Array2<f64>> {
         let draw = self.drawer();
         let samples: Vec<usize> = samples.iter().map(|name| task_named(name)).collect();
         table.map_columns(|feature, values| {
@@ -87,7 +89,7 @@ impl DetectionLimit {
 }
 
 /// Half of each feature's smallest positive value; for a feature without one, half of the table's.
-pub fn half_minima(table: View) -> Result<Vec<f64>> {
+pub fn half_minima(table: ArrayView2<f64>) -> Result<Vec<f64>> {
     let own: Vec<_> = table.par_columns().map(smallest_positive).collect();
     let overall = own.iter().flatten().copied().reduce(f64::min);
     let overall = overall.ok_or_else(|| Error::invalid("The table has no positive value."))?;
@@ -95,7 +97,7 @@ pub fn half_minima(table: View) -> Result<Vec<f64>> {
 }
 
 /// Gives each gap the one of `fills` that belongs to its feature.
-pub fn fill_with(table: View, zeros: bool, fills: &[f64]) -> Result<Matrix> {
+pub fn fill_with(table: ArrayView2<f64>, zeros: bool, fills: &[f64]) -> Result<Array2<f64>> {
     table.map_columns(|feature, values| {
         for value in values.iter_mut().filter(|value| is_gap(**value, zeros)) {
             *value = fills[feature];
@@ -118,12 +120,12 @@ pub enum Fill {
 /// A feature with more than the share `most_missing` missing is left as it is. `part` tells apart
 /// the blocks of one table.
 pub fn from_feature(
-    table: View,
+    table: ArrayView2<f64>,
     fill: Fill,
     most_missing: f64,
     seed: i64,
     part: usize,
-) -> Result<Matrix> {
+) -> Result<Array2<f64>> {
     table.map_columns(|feature, values| {
         let mut known = present(values.iter().copied());
         if known.is_empty()

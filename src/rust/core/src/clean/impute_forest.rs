@@ -5,12 +5,15 @@
 //! predicted only from those that correlate with it most: among thousands, nearly all are noise to
 //! it, and the forests would take hours.
 
+use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
 use super::scale::{Spread, scale};
+use crate::array::Columns;
+use crate::linalg::dot;
 use crate::random::{Purpose, Stream};
-use crate::summary::{Moments, dot, mean, mid_ranks, present};
-use crate::{Matrix, Result, Runtime, View};
+use crate::summary::{Moments, mean, mid_ranks, present};
+use crate::{Result, Runtime};
 
 const TREES: usize = 100;
 const PREDICTORS: usize = 30;
@@ -19,7 +22,12 @@ const ROUNDS: usize = 5;
 const LEAF: usize = 5;
 
 /// A feature without any value stays missing. `part` tells apart the blocks of one table.
-pub fn impute(table: View, seed: i64, part: usize, runtime: &Runtime) -> Result<Matrix> {
+pub fn impute(
+    table: ArrayView2<f64>,
+    seed: i64,
+    part: usize,
+    runtime: &Runtime,
+) -> Result<Array2<f64>> {
     let observed: Vec<Moments> =
         table.each_column().map(|values| Moments::of(&present(values.iter().copied()))).collect();
     let mut current = table.map_columns(|feature, values| {
@@ -29,30 +37,30 @@ pub fn impute(table: View, seed: i64, part: usize, runtime: &Runtime) -> Result<
             .for_each(|value| *value = observed[feature].mean);
     })?;
     let predictors = choose_predictors(table, &observed, runtime)?;
-    runtime.expect(ROUNDS * table.columns);
+    runtime.expect(ROUNDS * table.ncols());
     let mut last_change = f64::INFINITY;
     for _ in 0..ROUNDS {
-        let next = current.view().map_columns(|feature, values| {
+        let next = current.map_columns(|feature, values| {
             if runtime.step().is_ok() && !predictors[feature].is_empty() {
                 // The same draws in each round, so that the change is that of the table alone.
                 let mut stream = Stream::nested(seed, Purpose::Imputation, part, feature);
                 let columns =
-                    predictors[feature].iter().map(|&other| current.column(other)).collect();
-                Regression { target: table.column(feature), columns, sorted: Vec::new() }
+                    predictors[feature].iter().map(|&other| current.column_slice(other)).collect();
+                Regression { target: table.column_slice(feature), columns, sorted: Vec::new() }
                     .fill(values, &mut stream);
             }
         })?;
         runtime.check()?;
         let moved = |feature: usize| {
             let squares = next
-                .column(feature)
+                .column_slice(feature)
                 .iter()
-                .zip(current.column(feature))
+                .zip(current.column_slice(feature))
                 .map(|(a, b)| (a - b).powi(2));
             squares.sum::<f64>() / observed[feature].variance()
         };
         let change: f64 =
-            (0..table.columns).filter(|&f| !predictors[f].is_empty()).map(moved).sum();
+            (0..table.ncols()).filter(|&f| !predictors[f].is_empty()).map(moved).sum();
         if change >= last_change {
             break;
         }
@@ -63,7 +71,7 @@ pub fn impute(table: View, seed: i64, part: usize, runtime: &Runtime) -> Result<
 
 /// By rank correlation, with gaps at the middle rank. None for a complete or a constant feature.
 fn choose_predictors(
-    table: View,
+    table: ArrayView2<f64>,
     observed: &[Moments],
     runtime: &Runtime,
 ) -> Result<Vec<Vec<usize>>> {
@@ -74,21 +82,23 @@ fn choose_predictors(
     })?;
     let scores = scale(ranks.view(), true, Spread::Deviation)?.table;
     let varying: Vec<usize> =
-        (0..table.columns).filter(|&f| observed[f].variance() > 0.0).collect();
+        (0..table.ncols()).filter(|&f| observed[f].variance() > 0.0).collect();
     let choose = |feature: usize| {
         runtime.check()?;
-        if observed[feature].count == table.rows as f64 || varying.binary_search(&feature).is_err()
+        if observed[feature].count == table.nrows() as f64
+            || varying.binary_search(&feature).is_err()
         {
             return Ok(Vec::new());
         }
-        let strength =
-            |&other: &usize| (dot(scores.column(feature), scores.column(other)).abs(), other);
+        let strength = |&other: &usize| {
+            (dot(scores.column_slice(feature), scores.column_slice(other)).abs(), other)
+        };
         let mut others: Vec<_> =
             varying.iter().filter(|&&other| other != feature).map(strength).collect();
         others.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
         Ok(others.iter().take(PREDICTORS).map(|other| other.1).collect())
     };
-    (0..table.columns).into_par_iter().map(choose).collect()
+    (0..table.ncols()).into_par_iter().map(choose).collect()
 }
 
 struct Regression<'a> {

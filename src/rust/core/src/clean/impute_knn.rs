@@ -1,10 +1,13 @@
 //! Imputation from the nearest features (Troyanskaya et al. 2001), as `impute::impute.knn()` does
 //! it, but by an exact search at any size.
 
+use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
-use crate::summary::{mean, present, sum_pairs};
-use crate::{Matrix, Result, Runtime, View};
+use crate::array::{Columns, ColumnsMut};
+use crate::linalg::sum_pairs;
+use crate::summary::{mean, present};
+use crate::{Result, Runtime};
 
 pub struct Parameters {
     pub neighbours: usize,
@@ -15,13 +18,18 @@ pub struct Parameters {
 }
 
 /// The table, and how many gaps no neighbour could fill.
-pub fn impute(table: View, parameters: &Parameters, runtime: &Runtime) -> Result<(Matrix, usize)> {
-    let allowed = (parameters.most_missing * table.rows as f64) as usize;
-    let gaps = |feature: usize| table.column(feature).iter().filter(|value| value.is_nan()).count();
+pub fn impute(
+    table: ArrayView2<f64>,
+    parameters: &Parameters,
+    runtime: &Runtime,
+) -> Result<(Array2<f64>, usize)> {
+    let allowed = (parameters.most_missing * table.nrows() as f64) as usize;
+    let gaps =
+        |feature: usize| table.column_slice(feature).iter().filter(|value| value.is_nan()).count();
     let usable: Vec<usize> =
-        (0..table.columns).filter(|&feature| gaps(feature) <= allowed).collect();
+        (0..table.ncols()).filter(|&feature| gaps(feature) <= allowed).collect();
     let mean_of = |features: &[usize], sample: usize| {
-        mean(&present(features.iter().map(|&f| table.column(f)[sample])))
+        mean(&present(features.iter().map(|&f| table[[sample, f]])))
     };
     let mut result = table.map_columns(|feature, values| {
         if (1..=allowed).contains(&gaps(feature)) && runtime.check().is_ok() {
@@ -36,12 +44,15 @@ pub fn impute(table: View, parameters: &Parameters, runtime: &Runtime) -> Result
         }
     })?;
     runtime.check()?;
-    let open = result.values.iter().filter(|value| value.is_nan()).count();
+    let open = result.flat().iter().filter(|value| value.is_nan()).count();
     if parameters.sample_means {
         let means: Vec<f64> =
-            (0..table.rows).into_par_iter().map(|sample| mean_of(&usable, sample)).collect();
-        for (value, &mean) in
-            result.values.iter_mut().zip(means.iter().cycle()).filter(|(value, _)| value.is_nan())
+            (0..table.nrows()).into_par_iter().map(|sample| mean_of(&usable, sample)).collect();
+        for (value, &mean) in result
+            .flat_mut()
+            .iter_mut()
+            .zip(means.iter().cycle())
+            .filter(|(value, _)| value.is_nan())
         {
             *value = mean;
         }
@@ -51,11 +62,11 @@ pub fn impute(table: View, parameters: &Parameters, runtime: &Runtime) -> Result
 
 /// By the mean squared difference over the samples that have both features; of equals, the first.
 #[inline(always)]
-fn nearest(table: View, feature: usize, usable: &[usize], count: usize) -> Vec<usize> {
-    let own = table.column(feature);
+fn nearest(table: ArrayView2<f64>, feature: usize, usable: &[usize], count: usize) -> Vec<usize> {
+    let own = table.column_slice(feature);
     let mut best: Vec<(f64, usize)> = Vec::new();
     for &other in usable.iter().filter(|&&other| other != feature) {
-        let theirs = table.column(other);
+        let theirs = table.column_slice(other);
         let squares =
             sum_pairs(own, theirs, |a, b| if (a - b).is_nan() { 0.0 } else { (a - b) * (a - b) });
         let distance =

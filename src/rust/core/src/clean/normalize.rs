@@ -1,14 +1,15 @@
 //! What to divide each sample by, to make samples comparable.
 
+use ndarray::ArrayView2;
 use rayon::prelude::*;
 
-use crate::summary::{mean, median, present};
-use crate::univariate::variance::Center;
-use crate::{Error, Result, View};
+use crate::array::Columns;
+use crate::summary::{Center, mean, median, present};
+use crate::{Error, Result};
 
 /// Each sample's sum, skipping missing values.
-pub fn total_intensities(table: View) -> Result<Vec<f64>> {
-    let mut totals = vec![0.0; table.rows];
+pub fn total_intensities(table: ArrayView2<f64>) -> Result<Vec<f64>> {
+    let mut totals = vec![0.0; table.nrows()];
     for feature in table.each_column() {
         for (total, value) in totals.iter_mut().zip(feature).filter(|(_, v)| !v.is_nan()) {
             *total += value;
@@ -18,17 +19,17 @@ pub fn total_intensities(table: View) -> Result<Vec<f64>> {
 }
 
 /// Each sample's mean or median, skipping missing values.
-pub fn sample_centres(table: View, center: Center) -> Result<Vec<f64>> {
+pub fn sample_centres(table: ArrayView2<f64>, center: Center) -> Result<Vec<f64>> {
     let centre = |sample| match center {
-        Center::Mean => mean(&present(table.row(sample))),
-        Center::Median => median(&mut present(table.row(sample))),
+        Center::Mean => mean(&present(table.row(sample).into_iter().copied())),
+        Center::Median => median(&mut present(table.row(sample).into_iter().copied())),
     };
-    let centres = (0..table.rows).into_par_iter().map(centre).collect();
+    let centres = (0..table.nrows()).into_par_iter().map(centre).collect();
     all_positive(centres, "has a mean or median of zero or less, so it cannot be divided by it")
 }
 
 /// The reference of [`quotient_divisors`]: each feature's median share of the total in `samples`.
-pub fn median_profile(table: View, samples: &[usize]) -> Result<Vec<f64>> {
+pub fn median_profile(table: ArrayView2<f64>, samples: &[usize]) -> Result<Vec<f64>> {
     let totals = total_intensities(table)?;
     let share = |feature: &[f64]| present(samples.iter().map(|&s| feature[s] / totals[s]));
     Ok(table.par_columns().map(|feature| median(&mut share(feature))).collect())
@@ -37,10 +38,15 @@ pub fn median_profile(table: View, samples: &[usize]) -> Result<Vec<f64>> {
 /// The divisors of probabilistic quotient normalisation (Dieterle et al. 2006): a sample's total
 /// times the median of its quotients to the `profile`. A feature gives no quotient where it is not
 /// detected in the sample or in that profile.
-pub fn quotient_divisors(table: View, profile: &[f64]) -> Result<Vec<f64>> {
+pub fn quotient_divisors(table: ArrayView2<f64>, profile: &[f64]) -> Result<Vec<f64>> {
     let totals = total_intensities(table)?;
     let divisors = totals.par_iter().enumerate().map(|(sample, total)| {
-        let detected = table.row(sample).zip(profile).filter(|&(v, &r)| v > 0.0 && r > 0.0);
+        let detected = table
+            .row(sample)
+            .into_iter()
+            .copied()
+            .zip(profile)
+            .filter(|&(v, &r)| v > 0.0 && r > 0.0);
         let mut quotients: Vec<f64> =
             detected.map(|(value, usual)| value / total / usual).collect();
         total * median(&mut quotients)

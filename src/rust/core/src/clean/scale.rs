@@ -1,9 +1,12 @@
 //! Transforming values, and centring and scaling features (van den Berg et al. 2006).
 
+use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
-use crate::summary::{Moments, dot, is_negligible, present, range};
-use crate::{Matrix, Result, View};
+use crate::Result;
+use crate::array::Columns;
+use crate::linalg::dot;
+use crate::summary::{Moments, is_negligible, present, range};
 
 /// What a feature is divided by.
 #[derive(Clone, Copy)]
@@ -29,7 +32,7 @@ pub struct Scaling {
 
 impl Scaling {
     /// Without `center`, nothing is subtracted.
-    pub fn of(table: View, center: bool, spread: Spread) -> Self {
+    pub fn of(table: ArrayView2<f64>, center: bool, spread: Spread) -> Self {
         let learned = table.par_columns().map(|feature| {
             let (mean, divisor) = learn(feature, spread);
             (if center { mean } else { 0.0 }, divisor.unwrap_or(f64::NAN))
@@ -39,7 +42,7 @@ impl Scaling {
     }
 
     /// Scales any samples that have the same features.
-    pub fn apply(&self, table: View) -> Result<Matrix> {
+    pub fn apply(&self, table: ArrayView2<f64>) -> Result<Array2<f64>> {
         table.map_columns(|feature, values| {
             let divisor =
                 if self.divisors[feature].is_nan() { 1.0 } else { self.divisors[feature] };
@@ -52,13 +55,13 @@ impl Scaling {
 
 /// A table that was scaled by its own centres and spreads.
 pub struct Scaled {
-    pub table: Matrix,
+    pub table: Array2<f64>,
     /// Features whose divisor is zero or undefined, and which were therefore not divided.
     pub undivided: Vec<bool>,
 }
 
 /// Learns a [`Scaling`] and applies it to the same table.
-pub fn scale(table: View, center: bool, spread: Spread) -> Result<Scaled> {
+pub fn scale(table: ArrayView2<f64>, center: bool, spread: Spread) -> Result<Scaled> {
     let scaling = Scaling::of(table, center, spread);
     let undivided = scaling.divisors.iter().map(|divisor| divisor.is_nan()).collect();
     Ok(Scaled { table: scaling.apply(table)?, undivided })
@@ -100,7 +103,7 @@ pub enum Transform {
 }
 
 /// What has no finite result becomes missing.
-pub fn transform(table: View, transform: Transform, base: f64) -> Result<Matrix> {
+pub fn transform(table: ArrayView2<f64>, transform: Transform, base: f64) -> Result<Array2<f64>> {
     // The dedicated functions are exact at powers of their base.
     let log = |value: f64| match base {
         2.0 => value.log2(),
@@ -122,7 +125,7 @@ pub fn transform(table: View, transform: Transform, base: f64) -> Result<Matrix>
 }
 
 /// Each feature's variance, skipping missing values; exactly 0 for a constant one.
-pub fn variances(table: View) -> Vec<f64> {
+pub fn variances(table: ArrayView2<f64>) -> Vec<f64> {
     let variance = |feature: &[f64]| Moments::of(&present(feature.iter().copied())).variance();
     table.par_columns().map(variance).collect()
 }

@@ -1,10 +1,12 @@
 //! Bland-Altman outliers: for each pair of samples, the features whose difference does not fit a
 //! line through all features' differences against their averages.
 
+use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
+use crate::array::{self, Columns, ColumnsMut};
 use crate::distribution::f_median;
-use crate::{Matrix, Result, Runtime, View};
+use crate::{Result, Runtime};
 
 pub struct Parameters {
     /// For the residual over its standard deviation.
@@ -17,8 +19,8 @@ pub struct Parameters {
 const COUNTS: usize = 5;
 
 pub struct Marks {
-    pub features: Matrix,
-    pub samples: Matrix,
+    pub features: Array2<f64>,
+    pub samples: Array2<f64>,
     pub lines: Vec<Line>,
 }
 
@@ -62,7 +64,7 @@ fn judge(
     a: &[f64],
     b: &[f64],
     parameters: &Parameters,
-    features: &mut Matrix,
+    features: &mut Array2<f64>,
 ) -> (Line, [f64; COUNTS]) {
     let mut line = Line::fit(a, b, parameters.intercept);
     let terms = 1.0 + f64::from(u8::from(parameters.intercept));
@@ -84,7 +86,7 @@ fn judge(
         .map(|marked| marked && variance > 0.0);
         let marks = [true, rules.contains(&true), rules[0], rules[1], rules[2]];
         for ((own, total), mark) in
-            features.column_mut(feature).iter_mut().zip(&mut totals).zip(marks)
+            features.column_slice_mut(feature).iter_mut().zip(&mut totals).zip(marks)
         {
             *own += f64::from(u8::from(mark));
             *total += f64::from(u8::from(mark));
@@ -95,7 +97,7 @@ fn judge(
 }
 
 pub fn mark(
-    table: View,
+    table: ArrayView2<f64>,
     pairs: &[(usize, usize)],
     parameters: &Parameters,
     runtime: &Runtime,
@@ -105,26 +107,26 @@ pub fn mark(
     // The counts are whole numbers, so their sums do not depend on how the pairs are shared out.
     let share = pairs.len().div_ceil(4 * rayon::current_num_threads()).max(1);
     let parts = pairs.par_chunks(share).map(|pairs| {
-        let mut features = Matrix::zeros(COUNTS, table.columns)?;
+        let mut features = array::zeros(COUNTS, table.ncols())?;
         let judged = pairs.iter().map(|&(a, b)| {
             runtime.step()?;
-            Ok(judge(profiles.column(a), profiles.column(b), parameters, &mut features))
+            Ok(judge(profiles.column_slice(a), profiles.column_slice(b), parameters, &mut features))
         });
         Ok((judged.collect::<Result<Vec<_>>>()?, features))
     });
     let mut marks = Marks {
-        features: Matrix::zeros(COUNTS, table.columns)?,
-        samples: Matrix::zeros(COUNTS, table.rows)?,
+        features: array::zeros(COUNTS, table.ncols())?,
+        samples: array::zeros(COUNTS, table.nrows())?,
         lines: Vec::new(),
     };
     for (judged, features) in parts.collect::<Result<Vec<_>>>()? {
-        marks.features.values.iter_mut().zip(features.values).for_each(|(sum, more)| *sum += more);
+        marks.features += &features;
         for (line, totals) in judged {
             let (a, b) = pairs[marks.lines.len()];
             for sample in [a, b] {
                 marks
                     .samples
-                    .column_mut(sample)
+                    .column_slice_mut(sample)
                     .iter_mut()
                     .zip(totals)
                     .for_each(|(sum, more)| *sum += more);

@@ -2,8 +2,10 @@
 
 use std::f64::consts::PI;
 
+use ndarray::ArrayView2;
 use rayon::prelude::*;
 
+use crate::array;
 use crate::clean::scale::{Spread, scale};
 use crate::distribution::{chi_square_quantile, normal_quantile};
 use crate::multivariate::distance::{Distance, distances};
@@ -11,35 +13,37 @@ use crate::multivariate::pca::pca;
 use crate::multivariate::{Items, Triangle};
 use crate::random::{Purpose, Stream};
 use crate::summary::quantile;
-use crate::{Matrix, Result, Runtime, View};
+use crate::{Result, Runtime};
 
 pub struct Apart {
     pub to_mean: Vec<f64>,
     pub pairwise: Triangle,
 }
 
-fn apart(centred: View, runtime: &Runtime) -> Result<Apart> {
-    let length = |sample| centred.row(sample).map(|value| value * value).sum::<f64>().sqrt();
+fn apart(centred: ArrayView2<f64>, runtime: &Runtime) -> Result<Apart> {
+    let length = |sample| {
+        centred.row(sample).into_iter().copied().map(|value| value * value).sum::<f64>().sqrt()
+    };
     let pairwise = distances(centred, Items::Samples, Distance::Euclidean, runtime)?;
-    Ok(Apart { to_mean: (0..centred.rows).map(length).collect(), pairwise })
+    Ok(Apart { to_mean: (0..centred.nrows()).map(length).collect(), pairwise })
 }
 
 /// Euclidean, with each feature over its standard deviation.
-pub fn standardized(table: View, runtime: &Runtime) -> Result<Apart> {
+pub fn standardized(table: ArrayView2<f64>, runtime: &Runtime) -> Result<Apart> {
     apart(scale(table, true, Spread::Deviation)?.table.view(), runtime)
 }
 
 /// d² = (n − 1)(u − v)'(Z'Z + λI)⁻¹(u − v) for the centred table Z, where λ is the `penalty`
 /// quantile of Z's squared singular values. That is Euclidean among rescaled principal components.
-pub fn mahalanobis(table: View, penalty: f64, runtime: &Runtime) -> Result<Apart> {
+pub fn mahalanobis(table: ArrayView2<f64>, penalty: f64, runtime: &Runtime) -> Result<Apart> {
     let fit = pca(table, usize::MAX, runtime)?;
     let mut variances = fit.eigenvalues.clone();
-    variances.resize(table.rows.min(table.columns), 0.0);
+    variances.resize(table.nrows().min(table.ncols()), 0.0);
     variances.reverse();
     let lambda = quantile(&variances, penalty);
     let rescaled =
-        |sample, axis| fit.scores.column(axis)[sample] / (fit.eigenvalues[axis] + lambda).sqrt();
-    apart(Matrix::from_fn(table.rows, fit.scores.columns, rescaled)?.view(), runtime)
+        |sample, axis| fit.scores[[sample, axis]] / (fit.eigenvalues[axis] + lambda).sqrt();
+    apart(array::from_fn(table.nrows(), fit.scores.ncols(), rescaled)?.view(), runtime)
 }
 
 /// The standardized distances that independent normal features exceed with probability 1 − `level`:

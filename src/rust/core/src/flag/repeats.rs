@@ -3,11 +3,14 @@
 //! Such a file is much closer to one, two or three files of its group than to the rest. The
 //! thresholds are a rule of thumb, and a second treatment within the groups can meet them too.
 
+use ndarray::{Array2, ArrayView2};
+
+use crate::array::{self, Columns};
 use crate::clean::impute::{fill_with, half_minima};
 use crate::multivariate::distance::{Distance, distances};
 use crate::multivariate::{Items, Triangle};
 use crate::summary::{mean, median};
-use crate::{Error, Groups, Matrix, Result, Runtime, View};
+use crate::{Error, Groups, Result, Runtime};
 
 /// A smaller group has too few other files to tell a twin from.
 const FEWEST: usize = 4;
@@ -36,7 +39,7 @@ pub struct Repeats {
 /// `labels` are the files' groups, and each of `candidates` is a way to sort them into units. With
 /// `logs`, the values are intensities, and are compared as logarithms.
 pub fn find(
-    table: View,
+    table: ArrayView2<f64>,
     logs: bool,
     labels: &[usize],
     candidates: &[Vec<usize>],
@@ -45,11 +48,11 @@ pub fn find(
     let profiles = profiles(table, logs)?;
     let apart = distances(profiles.view(), Items::Samples, Distance::Manhattan, runtime)?;
     let groups = Groups::from_labels(labels);
-    let neighbours: Vec<Neighbour> = (0..table.rows)
+    let neighbours: Vec<Neighbour> = (0..table.nrows())
         .map(|file| neighbour(&apart, file, &groups.members[labels[file]]))
         .collect();
     let judged: Vec<usize> =
-        (0..table.rows).filter(|&file| !neighbours[file].ratio.is_nan()).collect();
+        (0..table.nrows()).filter(|&file| !neighbours[file].ratio.is_nan()).collect();
 
     let (mut column, mut best) = (None, 0.0);
     for (index, units) in candidates.iter().enumerate() {
@@ -66,26 +69,25 @@ pub fn find(
 }
 
 /// The better detected half of the features, less each file's mean, which takes out its dilution.
-fn profiles(table: View, logs: bool) -> Result<Matrix> {
+fn profiles(table: ArrayView2<f64>, logs: bool) -> Result<Array2<f64>> {
     let is_known = |value: f64| if logs { value > 0.0 } else { !value.is_nan() };
     let counts: Vec<f64> = table
         .each_column()
         .map(|values| values.iter().filter(|&&value| is_known(value)).count() as f64)
         .collect();
-    let fewest = if logs { median(&mut counts.clone()) } else { table.rows as f64 };
-    let kept: Vec<usize> = (0..table.columns).filter(|&at| counts[at] >= fewest).collect();
+    let fewest = if logs { median(&mut counts.clone()) } else { table.nrows() as f64 };
+    let kept: Vec<usize> = (0..table.ncols()).filter(|&at| counts[at] >= fewest).collect();
     if kept.is_empty() {
         return Err(Error::invalid("No feature has a value in every file."));
     }
-    let mut values =
-        Matrix::from_fn(table.rows, kept.len(), |row, at| table.column(kept[at])[row])?;
+    let mut values = array::from_fn(table.nrows(), kept.len(), |row, at| table[[row, kept[at]]])?;
     if logs {
         values = fill_with(values.view(), true, &half_minima(values.view())?)?;
-        values.values.iter_mut().for_each(|value| *value = value.ln());
+        values.mapv_inplace(f64::ln);
     }
     let levels: Vec<f64> =
-        (0..table.rows).map(|file| mean(&values.view().row(file).collect::<Vec<_>>())).collect();
-    values.view().map_columns(|_, values| {
+        (0..table.nrows()).map(|file| mean(&values.row(file).to_vec())).collect();
+    values.map_columns(|_, values| {
         values.iter_mut().zip(&levels).for_each(|(value, level)| *value -= level);
     })
 }

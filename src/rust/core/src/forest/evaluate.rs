@@ -4,9 +4,12 @@
 //! would be classified correctly from there on. Shuffling a feature changes only the first of
 //! these, only at its own nodes, and matters only for the samples that get there.
 
+use ndarray::ArrayView2;
+
 use super::{Node, Tree};
+use crate::array::Columns;
 use crate::random::Stream;
-use crate::{Groups, Runtime, View};
+use crate::{Groups, Runtime};
 
 /// Numbered sets of samples.
 #[derive(Clone, Default)]
@@ -62,7 +65,7 @@ pub(super) struct Evaluation {
 }
 
 pub(super) struct Evaluator<'a> {
-    table: View<'a>,
+    table: ArrayView2<'a, f64>,
     runtime: &'a Runtime,
     /// One set a class, then one of all samples.
     classes: Sets,
@@ -82,9 +85,9 @@ pub(super) struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(table: View<'a>, groups: &Groups, runtime: &'a Runtime) -> Self {
+    pub fn new(table: ArrayView2<'a, f64>, groups: &Groups, runtime: &'a Runtime) -> Self {
         let mut classes = Sets::default();
-        classes.reset(groups.count() + 1, table.rows);
+        classes.reset(groups.count() + 1, table.nrows());
         for (class, members) in groups.members.iter().enumerate() {
             for &sample in members {
                 classes.insert(class, sample);
@@ -140,9 +143,9 @@ impl<'a> Evaluator<'a> {
 
     #[inline(always)]
     fn descend(&mut self, tree: &Tree) {
-        self.goes_left.reset(tree.nodes.len(), self.table.rows);
-        self.arrives.reset(tree.nodes.len(), self.table.rows);
-        self.result.leaves.resize(self.table.rows, 0);
+        self.goes_left.reset(tree.nodes.len(), self.table.nrows());
+        self.arrives.reset(tree.nodes.len(), self.table.nrows());
+        self.result.leaves.resize(self.table.nrows(), 0);
         self.splits.clear();
         for word in 0..self.unseen.len() {
             *self.arrives.word_mut(0, word) = self.classes.word(self.class_count, word);
@@ -157,7 +160,7 @@ impl<'a> Evaluator<'a> {
                 continue;
             };
             self.splits.push((feature, index));
-            for (word, values) in self.table.column(feature).chunks(64).enumerate() {
+            for (word, values) in self.table.column_slice(feature).chunks(64).enumerate() {
                 let mut left = 0;
                 for (bit, &value) in values.iter().enumerate() {
                     left |= u64::from(value <= threshold) << bit;
@@ -172,7 +175,7 @@ impl<'a> Evaluator<'a> {
 
     #[inline(always)]
     fn ascend(&mut self, tree: &Tree) {
-        self.correct.reset(tree.nodes.len(), self.table.rows);
+        self.correct.reset(tree.nodes.len(), self.table.nrows());
         self.ends.resize(tree.nodes.len(), 0);
         for (index, node) in tree.nodes.iter().enumerate().rev() {
             self.ends[index] = match *node {
@@ -240,7 +243,7 @@ impl<'a> Evaluator<'a> {
             self.shuffled[index] =
                 (self.goes_left.word(index, word), self.correct.word(index, word));
         }
-        let values = self.table.column(feature);
+        let values = self.table.column_slice(feature);
         for bit in ones(affected) {
             let value = values[stream.take(&mut self.donors, *taken)];
             *taken += 1;

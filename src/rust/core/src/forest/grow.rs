@@ -7,13 +7,14 @@ use super::ranks::Ranks;
 use super::split::{Cut, NodeSamples, ScalarSearch};
 use super::wide::WideSearch;
 use super::{Node, Training, Tree};
+use crate::array::Columns;
 use crate::random::Stream;
 
 const ABSENT: u16 = u16::MAX;
 
 /// Its buffers are reused, but nothing carries over from one tree to the next.
-pub(super) struct Grower<'a> {
-    training: &'a Training<'a>,
+pub(super) struct Grower<'a, 'table> {
+    training: &'a Training<'a, 'table>,
     labels: &'a [usize],
     /// The units to draw from, and how many to draw from each list.
     strata: Vec<Vec<usize>>,
@@ -36,8 +37,8 @@ pub(super) struct Grower<'a> {
     wide: WideSearch,
 }
 
-impl<'a> Grower<'a> {
-    pub fn new(training: &'a Training<'a>, labels: &'a [usize]) -> Self {
+impl<'a, 'table> Grower<'a, 'table> {
+    pub fn new(training: &'a Training<'a, 'table>, labels: &'a [usize]) -> Self {
         let (parameters, units) = (training.parameters, training.units.count());
         let classes = training.units.by_class(|sample| labels[sample]);
         let numbers = vec![ABSENT; classes.count()];
@@ -61,7 +62,7 @@ impl<'a> Grower<'a> {
             classes: Vec::new(),
             left_counts: Vec::new(),
             candidates: Vec::new(),
-            is_candidate: vec![false; training.table.columns],
+            is_candidate: vec![false; training.table.ncols()],
             scalar: ScalarSearch::default(),
             lanes: LaneSearch::new(&training.networks),
             wide: WideSearch::default(),
@@ -148,18 +149,23 @@ impl<'a> Grower<'a> {
         {
             let first = self.candidates.len();
             while self.candidates.len() < parameters.candidates.min(first + LANES) {
-                let feature = stream.below(table.columns);
+                let feature = stream.below(table.ncols());
                 if !std::mem::replace(&mut self.is_candidate[feature], true) {
                     self.candidates.push(feature);
                 }
             }
             let (features, node) = (&self.candidates[first..], &self.node);
-            let candidates = Candidates { node, features, ranks, samples: table.rows };
+            let candidates = Candidates { node, features, ranks, samples: table.nrows() };
             if !self.lanes.improve(runtime.arch(), &mut best, candidates)
                 && !self.wide.improve(runtime, &mut best, candidates)
             {
                 for &feature in features {
-                    self.scalar.improve(&mut best, node, feature, &ranks[feature * table.rows..]);
+                    self.scalar.improve(
+                        &mut best,
+                        node,
+                        feature,
+                        &ranks[feature * table.nrows()..],
+                    );
                 }
             }
         }
@@ -175,7 +181,8 @@ impl<'a> Grower<'a> {
         ranks: &[R],
     ) -> (Node, usize) {
         let table = self.training.table;
-        let (values, ranks) = (table.column(cut.feature), &ranks[cut.feature * table.rows..]);
+        let (values, ranks) =
+            (table.column_slice(cut.feature), &ranks[cut.feature * table.nrows()..]);
         self.left_counts.clear();
         self.left_counts.resize(self.node.counts.len(), 0);
         let (mut middle, mut end) = (run.start, run.end);

@@ -1,23 +1,26 @@
 //! Summing each feature's importance over trees.
 
+use ndarray::Array2;
+
 use super::evaluate::Evaluation;
 use super::{Node, Tree};
-use crate::{Matrix, Result};
+use crate::Result;
+use crate::array::{self, Columns, ColumnsMut};
 
 /// One column a feature: for each class and then overall, the sum of the falls in accuracy and of
 /// their squares; last the sum of Gini gains.
 pub(super) struct Tally {
     classes: usize,
-    sums: Matrix,
+    sums: Array2<f64>,
 }
 
 impl Tally {
     pub fn new(classes: usize, features: usize) -> Result<Self> {
-        Ok(Self { classes, sums: Matrix::zeros(2 * classes + 3, features)? })
+        Ok(Self { classes, sums: array::zeros(2 * classes + 3, features)? })
     }
 
     pub fn clear(&mut self) {
-        self.sums.values.fill(0.0);
+        self.sums.fill(0.0);
     }
 
     pub fn add(&mut self, tree: &Tree, evaluation: &Evaluation) {
@@ -28,7 +31,7 @@ impl Tally {
             let by_class = losses.iter().copied().zip(evaluation.class_sizes.iter().copied());
             let measures = by_class.chain([(losses.iter().sum(), unseen)]);
             for (sums, (loss, size)) in
-                self.sums.column_mut(feature).chunks_exact_mut(2).zip(measures)
+                self.sums.column_slice_mut(feature).chunks_exact_mut(2).zip(measures)
             {
                 let fall = f64::from(loss) / f64::from(size.max(1));
                 sums[0] += fall;
@@ -37,14 +40,14 @@ impl Tally {
         }
         for node in &tree.nodes {
             if let Node::Split { feature, gain, .. } = *node {
-                self.sums.column_mut(feature)[2 * self.classes + 2] += gain;
+                self.sums[[2 * self.classes + 2, feature]] += gain;
             }
         }
     }
 
     /// One feature's measures: mean falls in accuracy over their standard errors, then mean Gini.
     pub fn measures(&self, feature: usize, trees: usize) -> impl Iterator<Item = f64> {
-        let (sums, trees) = (self.sums.column(feature), trees as f64);
+        let (sums, trees) = (self.sums.column_slice(feature), trees as f64);
         let scaled = sums.chunks_exact(2).map(move |sums| {
             if sums[1] == 0.0 {
                 return 0.0;
@@ -57,11 +60,11 @@ impl Tally {
         scaled.chain([sums[2 * self.classes + 2] / trees])
     }
 
-    pub fn importance(&self, trees: usize) -> Result<Matrix> {
-        let mut result = Matrix::zeros(self.classes + 2, self.sums.columns)?;
-        for feature in 0..self.sums.columns {
+    pub fn importance(&self, trees: usize) -> Result<Array2<f64>> {
+        let mut result = array::zeros(self.classes + 2, self.sums.ncols())?;
+        for feature in 0..self.sums.ncols() {
             result
-                .column_mut(feature)
+                .column_slice_mut(feature)
                 .iter_mut()
                 .zip(self.measures(feature, trees))
                 .for_each(|(to, value)| *to = value);
@@ -70,6 +73,6 @@ impl Tally {
     }
 
     pub fn accuracy_drop(&self, trees: usize) -> Vec<f64> {
-        self.sums.view().row(2 * self.classes).map(|sum| sum / trees as f64).collect()
+        self.sums.row(2 * self.classes).iter().map(|sum| sum / trees as f64).collect()
     }
 }

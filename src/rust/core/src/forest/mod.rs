@@ -15,6 +15,7 @@ mod tree;
 mod votes;
 mod wide;
 
+use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
 use self::evaluate::{Evaluation, Evaluator};
@@ -24,8 +25,9 @@ pub use self::null::{Reached, q_values};
 use self::ranks::Ranks;
 pub use self::tree::{Node, Tree, predict};
 use self::votes::Votes;
+use crate::array;
 use crate::random::{Purpose, Stream};
-use crate::{Error, Groups, Matrix, Result, Runtime, View};
+use crate::{Error, Groups, Result, Runtime};
 
 /// Which trees count towards the proximity of two samples.
 #[derive(Clone, Copy, PartialEq)]
@@ -55,20 +57,20 @@ pub struct Forest {
     /// Out of bag; `None` for a sample that every tree saw.
     pub predicted: Vec<Option<usize>>,
     /// Classes × samples: out-of-bag votes.
-    pub votes: Matrix,
+    pub votes: Array2<f64>,
     /// Out-of-bag error after each tree (columns): of each class, then overall.
-    pub error_trace: Matrix,
-    pub proximity: Option<Matrix>,
+    pub error_trace: Array2<f64>,
+    pub proximity: Option<Array2<f64>>,
     /// One column a feature: scaled fall in accuracy of each class, the same overall, fall in Gini.
-    pub importance: Matrix,
+    pub importance: Array2<f64>,
     /// Each feature's mean fall in overall accuracy, not scaled.
     pub accuracy_drop: Vec<f64>,
     pub reached: Option<Reached>,
 }
 
-/// What all trees of all forests share.
-struct Training<'a> {
-    table: View<'a>,
+/// What all trees of all forests share. A view cannot shorten its lifetime, so it has its own.
+struct Training<'a, 'table> {
+    table: ArrayView2<'table, f64>,
     units: &'a Groups,
     ranks: Ranks,
     networks: lanes::Networks,
@@ -77,19 +79,19 @@ struct Training<'a> {
 }
 
 /// One thread's means of making the trees of one forest.
-struct Nursery<'a> {
-    grower: Grower<'a>,
+struct Nursery<'a, 'table> {
+    grower: Grower<'a, 'table>,
     evaluator: Evaluator<'a>,
     seed: i64,
     /// 0 for the observed labels, then the permutations.
     forest: usize,
 }
 
-impl<'a> Nursery<'a> {
-    fn new(training: &'a Training<'a>, labels: &'a [usize], forest: usize) -> Self {
+impl<'a, 'table> Nursery<'a, 'table> {
+    fn new(training: &'a Training<'a, 'table>, labels: &'a [usize], forest: usize) -> Self {
         let classes = Groups::from_labels(labels);
         Self {
-            evaluator: Evaluator::new(training.table, &classes, training.runtime),
+            evaluator: Evaluator::new(training.table.view(), &classes, training.runtime),
             grower: Grower::new(training, labels),
             seed: training.parameters.seed,
             forest,
@@ -106,7 +108,7 @@ impl<'a> Nursery<'a> {
 /// `labels` gives each sample's class from 0; every class must occur, and no value may be missing.
 /// The samples of each of `units` are of one class, and are bagged and shuffled together.
 pub fn fit(
-    table: View,
+    table: ArrayView2<f64>,
     labels: &[usize],
     units: &Groups,
     parameters: &Parameters,
@@ -114,7 +116,7 @@ pub fn fit(
 ) -> Result<Forest> {
     /// Trees held at once. Their results are added in order, whichever thread made them.
     const BATCH: usize = 256;
-    if !(1..=table.columns).contains(&parameters.candidates) {
+    if !(1..=table.ncols()).contains(&parameters.candidates) {
         return Err(Error::invalid(
             "There must be between one candidate and one for each feature.",
         ));
@@ -124,9 +126,9 @@ pub fn fit(
     let training =
         Training { table, units, ranks, networks: lanes::Networks::default(), parameters, runtime };
     let classes = Groups::from_labels(labels).count();
-    let mut tally = Tally::new(classes, table.columns)?;
+    let mut tally = Tally::new(classes, table.ncols())?;
     let mut votes = Votes::new(labels, classes, parameters.seed)?;
-    let mut neighbours = votes::Neighbours::new(table.rows, parameters.proximity)?;
+    let mut neighbours = votes::Neighbours::new(table.nrows(), parameters.proximity)?;
     let (mut trees, mut errors) = (Vec::new(), Vec::new());
     for first in (0..parameters.trees).step_by(BATCH) {
         let batch = (first..parameters.trees.min(first + BATCH)).into_par_iter();
@@ -151,8 +153,8 @@ pub fn fit(
         .then(|| null::test(&training, labels, &importance, votes.balanced_accuracy()));
     Ok(Forest {
         trees,
-        predicted: (0..table.rows).map(|sample| votes.winner(sample)).collect(),
-        error_trace: Matrix { values: errors, rows: classes + 1, columns: parameters.trees },
+        predicted: (0..table.nrows()).map(|sample| votes.winner(sample)).collect(),
+        error_trace: array::from_vec(classes + 1, parameters.trees, errors),
         proximity: neighbours.shares(),
         accuracy_drop: tally.accuracy_drop(parameters.trees),
         reached: reached.transpose()?,

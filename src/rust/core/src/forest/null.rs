@@ -5,15 +5,17 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::importance::Tally;
 use super::votes::Votes;
 use super::{Nursery, Training};
+use crate::Result;
+use crate::array::Columns;
 use crate::error::try_filled;
 use crate::random::shuffled_labels;
-use crate::univariate::adjust::step_up;
-use crate::{Matrix, Result};
+use crate::summary::step_up;
 
 /// How often null values reached the observed ones, in this call's share of the permutations.
 #[derive(Debug, PartialEq)]
@@ -43,19 +45,20 @@ fn threshold(observed: f64) -> f64 {
 pub(super) fn test(
     training: &Training,
     labels: &[usize],
-    observed: &Matrix,
+    observed: &Array2<f64>,
     accuracy: f64,
 ) -> Result<Reached> {
     let Training { parameters, runtime, .. } = *training;
-    let (classes, features) = (observed.rows - 2, observed.columns);
+    let (classes, features) = (observed.nrows() - 2, observed.ncols());
     let share = runtime.share(parameters.permutations);
-    let mut thresholds: Vec<f64> = observed.view().row(classes).map(threshold).collect();
+    let mut thresholds: Vec<f64> =
+        observed.row(classes).into_iter().copied().map(threshold).collect();
     thresholds.sort_unstable_by(f64::total_cmp);
 
     // One worker a thread, each taking the next forest, so that memory does not grow with their number.
     let next = AtomicUsize::new(share.start);
     let work = |_| {
-        let by_measure = try_filled(0, observed.values.len())?;
+        let by_measure = try_filled(0, observed.len())?;
         // For now, `pooled` counts null importances by how many of the thresholds they reach.
         let mut counts = Reached { by_measure, pooled: vec![0; features + 1], accuracy: 0 };
         let mut tally = Tally::new(classes, features)?;
@@ -73,8 +76,9 @@ pub(super) fn test(
                 runtime.step()?;
             }
             counts.accuracy += usize::from(votes.balanced_accuracy() >= threshold(accuracy));
-            for (feature, reached) in counts.by_measure.chunks_mut(observed.rows).enumerate() {
-                let pairs = tally.measures(feature, parameters.trees).zip(observed.column(feature));
+            for (feature, reached) in counts.by_measure.chunks_mut(observed.nrows()).enumerate() {
+                let pairs =
+                    tally.measures(feature, parameters.trees).zip(observed.column_slice(feature));
                 for (measure, (null, &seen)) in pairs.enumerate() {
                     reached[measure] += usize::from(null >= threshold(seen));
                     if measure == classes {
@@ -90,7 +94,10 @@ pub(super) fn test(
     (0..features).rev().for_each(|at| counts.pooled[at] += counts.pooled[at + 1]);
     let beyond =
         |seen| counts.pooled[1 + thresholds.partition_point(|&limit| limit < threshold(seen))];
-    Ok(Reached { pooled: observed.view().row(classes).map(beyond).collect(), ..counts })
+    Ok(Reached {
+        pooled: observed.row(classes).into_iter().copied().map(beyond).collect(),
+        ..counts
+    })
 }
 
 /// At each observed importance, the mean number that reach it in a forest, over the observed

@@ -1,8 +1,10 @@
 //! A grown tree, and prediction from trees.
 
+use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
-use crate::{Error, Matrix, Result, Runtime, View};
+use crate::array::{self, ColumnsMut};
+use crate::{Error, Result, Runtime};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Node {
@@ -27,17 +29,15 @@ pub struct Tree {
 
 impl Tree {
     /// The class of a sample, or `None` if the tree is not one that was grown on such a table.
-    fn classify(&self, table: View, sample: usize) -> Option<usize> {
+    fn classify(&self, table: ArrayView2<f64>, sample: usize) -> Option<usize> {
         let mut at = 0;
         loop {
             at = match *self.nodes.get(at)? {
                 Node::Leaf { class } => return Some(class),
-                Node::Split { feature, right, .. } if right <= at || feature >= table.columns => {
+                Node::Split { feature, right, .. } if right <= at || feature >= table.ncols() => {
                     return None;
                 }
-                Node::Split { feature, threshold, .. }
-                    if table.column(feature)[sample] <= threshold =>
-                {
+                Node::Split { feature, threshold, .. } if table[[sample, feature]] <= threshold => {
                     at + 1
                 }
                 Node::Split { right, .. } => right,
@@ -47,9 +47,14 @@ impl Tree {
 }
 
 /// Classes × samples: the number of trees that vote for each.
-pub fn predict(trees: &[Tree], classes: usize, table: View, runtime: &Runtime) -> Result<Matrix> {
-    let mut votes = Matrix::zeros(classes, table.rows)?;
-    votes.values.par_chunks_mut(classes).enumerate().try_for_each(|(sample, votes)| {
+pub fn predict(
+    trees: &[Tree],
+    classes: usize,
+    table: ArrayView2<f64>,
+    runtime: &Runtime,
+) -> Result<Array2<f64>> {
+    let mut votes = array::zeros(classes, table.nrows())?;
+    votes.flat_mut().par_chunks_mut(classes).enumerate().try_for_each(|(sample, votes)| {
         for tree in trees {
             let vote = tree.classify(table, sample).and_then(|class| votes.get_mut(class));
             *vote.ok_or_else(|| {

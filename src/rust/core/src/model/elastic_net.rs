@@ -2,13 +2,15 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use ndarray::Array2;
 use rayon::prelude::*;
 
 pub use super::logistic_path::{Path, Point};
 use super::validation::{Loss, Split, Tuning, Validation, first_least};
 use super::{Labelled, one_against_one};
+use crate::Result;
+use crate::array;
 use crate::groups::pairs;
-use crate::{Matrix, Result};
 
 pub struct Settings {
     /// 0 is ridge regression and 1 the LASSO.
@@ -29,7 +31,7 @@ pub struct Net {
 
 pub struct ElasticNet {
     pub nets: Vec<Net>,
-    pub held_out: Vec<Matrix>,
+    pub held_out: Vec<Array2<f64>>,
 }
 
 impl Net {
@@ -84,7 +86,7 @@ pub fn fit(data: &Labelled, validation: &Validation, settings: &Settings) -> Res
             .map(|&pair| Ok(net(split, pair, task)?.chosen(settings.one_error).odds.clone()));
         let odds: Vec<Vec<f64>> = odds.collect::<Result<_>>()?;
         let decisions =
-            Matrix::from_fn(pairs.len(), split.test.len(), |pair, sample| odds[pair][sample])?;
+            array::from_fn(pairs.len(), split.test.len(), |pair, sample| odds[pair][sample])?;
         one_against_one(decisions.view(), data.classes)
     };
     let whole = Split::whole(data);

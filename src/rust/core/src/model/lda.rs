@@ -1,11 +1,14 @@
 //! Linear discriminant analysis, from the singular values of the residuals within classes, so that
 //! no features × features matrix is needed.
 
+use ndarray::{Array2, ArrayView2};
+
 use super::validation::{Loss, Split, Tuning, Validation};
-use super::{Labelled, Linear, Scaled, add_multiple, eigenpairs, product};
-use crate::multivariate::upright;
-use crate::summary::{Moments, dot, is_negligible, mean};
-use crate::{Error, Groups, Matrix, Result, View};
+use super::{Labelled, Linear, Scaled};
+use crate::array::{self, Columns, ColumnsMut};
+use crate::linalg::{Eigen, Svd, add_multiple, column_products, dot, product, upright};
+use crate::summary::{Moments, is_negligible, mean};
+use crate::{Error, Groups, Result};
 
 /// Directions in which the classes vary less than this within are ignored, as in MASS.
 const TOLERANCE: f64 = 1e-4;
@@ -23,20 +26,20 @@ pub struct Lda {
     pub axes: Linear,
     pub linear: Linear,
     /// The axes' coefficients for features of variance 1 within classes.
-    pub standardised: Matrix,
+    pub standardised: Array2<f64>,
     /// The share of the variance between classes on each axis.
     pub proportions: Vec<f64>,
     pub tuning: Tuning,
-    pub held_out: Vec<Matrix>,
+    pub held_out: Vec<Array2<f64>>,
 }
 
 struct Within {
     scaled: Scaled,
     priors: Vec<f64>,
     /// Features × classes, centred on the mean of all samples.
-    means: Matrix,
+    means: Array2<f64>,
     /// The principal directions of the residuals, and their standard deviations.
-    directions: Matrix,
+    directions: Array2<f64>,
     deviations: Vec<f64>,
 }
 
@@ -58,11 +61,11 @@ impl Within {
             (!is_negligible(deviation, center)).then_some((center, deviation))
         })?;
         let table = &scaled.table;
-        let means = Matrix::from_fn(table.columns, data.classes, |feature, class| {
-            mean(&pick(table.column(feature), &groups.members[class]))
+        let means = array::from_fn(table.ncols(), data.classes, |feature, class| {
+            mean(&pick(table.column_slice(feature), &groups.members[class]))
         })?;
-        let residuals = Matrix::from_fn(table.columns, count, |feature, row| {
-            (table.column(feature)[row] - means.column(labels[row])[feature]) / df.max(1.0).sqrt()
+        let residuals = array::from_fn(table.ncols(), count, |feature, row| {
+            (table[[row, feature]] - means[[feature, labels[row]]]) / df.max(1.0).sqrt()
         })?;
         let (directions, deviations) = principal_directions(residuals.view())?;
         data.runtime.check()?;
@@ -72,16 +75,15 @@ impl Within {
     }
 
     /// Features × axes, scaled to variance 1 within classes; and each axis's variance between them.
-    fn axes(&self, shrinkage: f64) -> Result<(Matrix, Vec<f64>)> {
+    fn axes(&self, shrinkage: f64) -> Result<(Array2<f64>, Vec<f64>)> {
         let classes = self.priors.len();
         let outside = if shrinkage > 0.0 { 1.0 / shrinkage } else { 0.0 };
         // The inverse covariance times each class's weighted mean.
-        let mut solved = Matrix::zeros(self.means.rows, classes)?;
-        for (class, means) in self.means.view().each_column().enumerate() {
-            let (target, weight) = (solved.column_mut(class), self.priors[class].sqrt());
+        let mut solved = array::zeros(self.means.nrows(), classes)?;
+        for (class, means) in self.means.each_column().enumerate() {
+            let (target, weight) = (solved.column_slice_mut(class), self.priors[class].sqrt());
             add_multiple(target, weight * outside, means);
-            for (direction, deviation) in self.directions.view().each_column().zip(&self.deviations)
-            {
+            for (direction, deviation) in self.directions.each_column().zip(&self.deviations) {
                 let inverse = 1.0 / ((1.0 - shrinkage) * deviation * deviation + shrinkage);
                 add_multiple(
                     target,
@@ -90,51 +92,44 @@ impl Within {
                 );
             }
         }
-        let between = Matrix::from_fn(classes, classes, |a, b| {
-            self.priors[a].sqrt() * dot(self.means.column(a), solved.column(b))
+        let between = array::from_fn(classes, classes, |a, b| {
+            self.priors[a].sqrt() * dot(self.means.column_slice(a), solved.column_slice(b))
         })?;
-        let mut found = eigenpairs(&between)?;
-        let least = (found[0].0 * TOLERANCE * TOLERANCE).max(0.0);
-        found.truncate(classes - 1);
-        found.retain(|pair| pair.0 > least);
-        let mixes = Matrix::from_fn(classes, found.len(), |class, axis| {
-            found[axis].1[class] / found[axis].0.sqrt()
+        let Eigen { mut values, vectors } = Eigen::of(between.view())?;
+        let least = (values[0] * TOLERANCE * TOLERANCE).max(0.0);
+        values.truncate(classes - 1);
+        values.retain(|&value| value > least);
+        let mixes = array::from_fn(classes, values.len(), |class, axis| {
+            vectors[[class, axis]] / values[axis].sqrt()
         })?;
-        let axes = product(solved.view().as_faer(), mixes.view().as_faer())?;
-        Ok((axes, found.iter().map(|pair| pair.0).collect()))
+        Ok((product(solved.view(), mixes.view())?, values))
     }
 
     /// The coefficients and intercepts of the log posteriors, on the scaled table.
-    fn rule(&self, axes: &Matrix, components: usize) -> Result<(Matrix, Vec<f64>)> {
-        let axes = axes.view().as_faer().subcols(0, components.min(axes.columns));
-        let centres = product(axes.transpose(), self.means.view().as_faer())?;
+    fn rule(&self, axes: &Array2<f64>, components: usize) -> Result<(Array2<f64>, Vec<f64>)> {
+        let axes = axes.column_range(0..components.min(axes.ncols()));
+        let centres = column_products(axes, self.means.view())?;
         let intercept = |(centre, prior): (&[f64], &f64)| prior.ln() - dot(centre, centre) / 2.0;
-        let intercepts = centres.view().each_column().zip(&self.priors).map(intercept).collect();
-        Ok((product(axes, centres.view().as_faer())?, intercepts))
+        let intercepts = centres.each_column().zip(&self.priors).map(intercept).collect();
+        Ok((product(axes, centres.view())?, intercepts))
     }
 }
 
 /// The left singular vectors and values above the tolerance. With far more features than samples
 /// they come from the small matrix of cross products, which is ten times as fast.
-fn principal_directions(residuals: View) -> Result<(Matrix, Vec<f64>)> {
-    let source = residuals.as_faer();
-    if residuals.rows > 4 * residuals.columns {
-        let mut found = eigenpairs(&product(source.transpose(), source)?)?;
-        found.retain(|pair| pair.0 > TOLERANCE * TOLERANCE);
-        let mixes = Matrix::from_fn(residuals.columns, found.len(), |row, at| {
-            found[at].1[row] / found[at].0.sqrt()
+fn principal_directions(residuals: ArrayView2<f64>) -> Result<(Array2<f64>, Vec<f64>)> {
+    if residuals.nrows() > 4 * residuals.ncols() {
+        let Eigen { values, vectors } = Eigen::of(column_products(residuals, residuals)?.view())?;
+        let kept = values.iter().filter(|&&value| value > TOLERANCE * TOLERANCE);
+        let deviations: Vec<f64> = kept.map(|value| value.sqrt()).collect();
+        let mixes = array::from_fn(residuals.ncols(), deviations.len(), |row, at| {
+            vectors[[row, at]] / deviations[at]
         })?;
-        return Ok((
-            product(source, mixes.view().as_faer())?,
-            found.iter().map(|pair| pair.0.sqrt()).collect(),
-        ));
+        return Ok((product(residuals, mixes.view())?, deviations));
     }
-    let svd = source
-        .thin_svd()
-        .map_err(|_| Error::invalid("The singular value decomposition did not converge."))?;
-    let values: Vec<f64> =
-        svd.S().column_vector().iter().copied().take_while(|&value| value > TOLERANCE).collect();
-    Ok((Matrix::from_fn(residuals.rows, values.len(), |row, at| svd.U()[(row, at)])?, values))
+    let svd = Svd::of(residuals)?;
+    let values: Vec<f64> = svd.values().take_while(|&value| value > TOLERANCE).collect();
+    Ok((array::from_fn(residuals.nrows(), values.len(), |row, at| svd.left(row, at))?, values))
 }
 
 /// Candidates of one shrinkage must be adjacent.
@@ -142,8 +137,8 @@ pub fn fit(data: &Labelled, validation: &Validation, candidates: &[Candidate]) -
     let scores = |split: &Split| {
         let within = Within::of(data, split)?;
         let table = &within.scaled.table;
-        let test = Matrix::from_fn(split.test.len(), table.columns, |row, feature| {
-            table.column(feature)[split.train.len() + row]
+        let test = array::from_fn(split.test.len(), table.ncols(), |row, feature| {
+            table[[split.train.len() + row, feature]]
         })?;
         let mut all = Vec::new();
         for alike in candidates.chunk_by(|a, b| a.shrinkage == b.shrinkage) {
@@ -170,14 +165,14 @@ pub fn fit(data: &Labelled, validation: &Validation, candidates: &[Candidate]) -
             "No feature both varies within the groups and differs between them.",
         ));
     }
-    for axis in 0..axes.columns {
+    for axis in 0..axes.ncols() {
         let sign =
-            upright(within.means.view().each_column().map(|means| dot(means, axes.column(axis))));
-        axes.column_mut(axis).iter_mut().for_each(|value| *value *= sign);
+            upright(within.means.each_column().map(|means| dot(means, axes.column_slice(axis))));
+        axes.column_slice_mut(axis).iter_mut().for_each(|value| *value *= sign);
     }
     let (coefficients, intercepts) = within.rule(&axes, best.components)?;
     Ok(Lda {
-        axes: within.scaled.linear(axes.clone(), vec![0.0; axes.columns]),
+        axes: within.scaled.linear(axes.clone(), vec![0.0; axes.ncols()]),
         linear: within.scaled.linear(coefficients, intercepts),
         standardised: axes,
         proportions: variances
@@ -190,8 +185,9 @@ pub fn fit(data: &Labelled, validation: &Validation, candidates: &[Candidate]) -
 }
 
 /// Shifts each sample's scores so that their exponentials sum to 1.
-pub fn log_posteriors(mut scores: Matrix) -> Matrix {
-    for sample in scores.values.chunks_mut(scores.rows) {
+pub fn log_posteriors(mut scores: Array2<f64>) -> Array2<f64> {
+    let classes = scores.nrows();
+    for sample in scores.flat_mut().chunks_mut(classes) {
         let best = super::winner(sample);
         let top = sample[best];
         let rest: f64 = (0..sample.len())

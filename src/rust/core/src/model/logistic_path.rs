@@ -1,10 +1,14 @@
 //! The path of a logistic elastic net by coordinate descent (Friedman, Hastie and Tibshirani 2010),
 //! with warm starts and the sequential strong rule (Tibshirani and others 2012).
 
+use ndarray::Array2;
+
 use super::validation::Split;
-use super::{Labelled, Scaled, add_multiple};
-use crate::summary::{Moments, dot, is_negligible, sum_pairs};
-use crate::{Matrix, Result, Runtime};
+use super::{Labelled, Scaled};
+use crate::array::{self, Columns};
+use crate::linalg::{add_multiple, dot, sum_pairs};
+use crate::summary::{Moments, is_negligible};
+use crate::{Result, Runtime};
 
 const PENALTIES: usize = 100;
 const MOST_PASSES: usize = 100_000;
@@ -28,7 +32,7 @@ pub struct Path {
 }
 
 struct Descent<'a> {
-    table: &'a Matrix,
+    table: &'a Array2<f64>,
     outcomes: Vec<f64>,
     alpha: f64,
     /// The least fall in the loss for which a pass is repeated.
@@ -52,7 +56,7 @@ impl Descent<'_> {
                 add_multiple(
                     &mut self.odds,
                     self.coefficients[feature],
-                    self.table.column(feature),
+                    self.table.column_slice(feature),
                 );
             }
         }
@@ -71,7 +75,7 @@ impl Descent<'_> {
         let (lasso, ridge) = (lambda * self.alpha, lambda * (1.0 - self.alpha));
         let mut largest = 0.0f64;
         for (feature, curvature) in features {
-            let (values, before) = (self.table.column(*feature), self.coefficients[*feature]);
+            let (values, before) = (self.table.column_slice(*feature), self.coefficients[*feature]);
             let gradient = dot(&self.residuals, values);
             if before == 0.0 && gradient.abs() <= lasso {
                 continue;
@@ -124,7 +128,7 @@ impl Descent<'_> {
     #[inline(always)]
     fn gradients(&self, gradients: &mut [f64]) {
         for (feature, gradient) in gradients.iter_mut().enumerate() {
-            *gradient = dot(&self.residuals, self.table.column(feature)).abs();
+            *gradient = dot(&self.residuals, self.table.column_slice(feature)).abs();
         }
     }
 
@@ -189,20 +193,20 @@ impl Path {
             alpha,
             threshold: 0.0,
             passes: 0,
-            coefficients: vec![0.0; table.columns],
+            coefficients: vec![0.0; table.ncols()],
             intercept: (positives / (count as f64 - positives)).ln(),
-            odds: vec![0.0; table.rows],
+            odds: vec![0.0; table.nrows()],
             weights: vec![0.0; count],
             residuals: vec![0.0; count],
         };
         descent.approximate(&[]);
         let null = descent.deviance();
         descent.threshold = tolerance * null / count as f64;
-        let mut gradients = vec![0.0; table.columns];
+        let mut gradients = vec![0.0; table.ncols()];
         descent.gradients(&mut gradients);
         let largest =
             gradients.iter().fold(0.0f64, |largest, &next| largest.max(next)) / alpha.max(1e-3);
-        let smallest: f64 = if count < table.columns { 1e-2 } else { 1e-4 };
+        let smallest: f64 = if count < table.ncols() { 1e-2 } else { 1e-4 };
 
         let mut points: Vec<Point> = Vec::new();
         for step in 0..if largest > 1e-12 { PENALTIES } else { 1 } {
@@ -243,13 +247,13 @@ impl Path {
 
     /// The test samples' log odds at any penalty, as one row: linear between the points, and
     /// constant beyond them.
-    pub(super) fn odds_at(&self, lambda: f64) -> Result<Matrix> {
+    pub(super) fn odds_at(&self, lambda: f64) -> Result<Array2<f64>> {
         let next = self.points.partition_point(|point| point.lambda > lambda);
         let (above, below) =
             (&self.points[next.saturating_sub(1)], &self.points[next.min(self.points.len() - 1)]);
         let span = above.lambda - below.lambda;
         let share = if span > 0.0 { (lambda - below.lambda) / span } else { 0.0 };
-        Matrix::from_fn(1, above.odds.len(), |_, sample| {
+        array::from_fn(1, above.odds.len(), |_, sample| {
             share * above.odds[sample] + (1.0 - share) * below.odds[sample]
         })
     }

@@ -12,14 +12,18 @@ pub mod validation;
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
+use ndarray::{Array2, ArrayView2};
+
+use crate::array::{self, Columns, ColumnsMut};
 use crate::groups::pairs;
-use crate::summary::{Moments, dot, is_negligible};
-use crate::{Error, Matrix, Result, Runtime, View};
+use crate::linalg::{dot, product};
+use crate::summary::{Moments, is_negligible};
+use crate::{Result, Runtime};
 use validation::Split;
 
 /// A table with a class for each sample, and what was noticed while learning from it.
 pub struct Labelled<'a> {
-    table: View<'a>,
+    table: ArrayView2<'a, f64>,
     labels: &'a [usize],
     classes: usize,
     runtime: &'a Runtime,
@@ -39,7 +43,7 @@ pub enum Scaling {
 
 /// Samples on the scale of the training samples, which are its first rows.
 pub struct Scaled {
-    pub table: Matrix,
+    pub table: Array2<f64>,
     pub centers: Vec<f64>,
     /// What the centred values were multiplied by: 0 for a feature that is ignored.
     pub factors: Vec<f64>,
@@ -48,18 +52,18 @@ pub struct Scaled {
 /// Scores that are linear in the features as they were given.
 pub struct Linear {
     /// Features × scores.
-    pub coefficients: Matrix,
+    pub coefficients: Array2<f64>,
     pub intercepts: Vec<f64>,
 }
 
 impl<'a> Labelled<'a> {
-    pub fn new(table: View<'a>, labels: &'a [usize], runtime: &'a Runtime) -> Self {
+    pub fn new(table: ArrayView2<'a, f64>, labels: &'a [usize], runtime: &'a Runtime) -> Self {
         Self {
             table,
             labels,
             classes: labels.iter().max().map_or(0, |last| last + 1),
             runtime,
-            constant: (0..table.columns).map(|_| AtomicBool::new(false)).collect(),
+            constant: (0..table.ncols()).map(|_| AtomicBool::new(false)).collect(),
             unconverged: AtomicUsize::new(0),
         }
     }
@@ -79,7 +83,7 @@ impl<'a> Labelled<'a> {
     }
 
     fn rows(&self) -> Vec<usize> {
-        (0..self.table.rows).collect()
+        (0..self.table.nrows()).collect()
     }
 
     fn labels_of(&self, rows: &[usize]) -> Vec<usize> {
@@ -107,10 +111,10 @@ impl<'a> Labelled<'a> {
         measure: impl Fn(&[f64]) -> Option<(f64, f64)>,
     ) -> Result<Scaled> {
         let rows = [&split.train[..], &split.test].concat();
-        let mut table = Matrix::zeros(rows.len(), self.table.columns)?;
+        let mut table = array::zeros(rows.len(), self.table.ncols())?;
         let (mut centers, mut factors) = (Vec::new(), Vec::new());
         for (feature, source) in self.table.each_column().enumerate() {
-            let values = table.column_mut(feature);
+            let values = table.column_slice_mut(feature);
             values.iter_mut().zip(&rows).for_each(|(value, &row)| *value = source[row]);
             let (center, divisor) = measure(&values[..split.train.len()]).unwrap_or_else(|| {
                 self.constant[feature].store(true, Relaxed);
@@ -128,9 +132,9 @@ impl<'a> Labelled<'a> {
 
 impl Scaled {
     /// From coefficients and intercepts that apply to the scaled table.
-    fn linear(&self, mut coefficients: Matrix, mut intercepts: Vec<f64>) -> Linear {
+    fn linear(&self, mut coefficients: Array2<f64>, mut intercepts: Vec<f64>) -> Linear {
         for (score, intercept) in intercepts.iter_mut().enumerate() {
-            let column = coefficients.column_mut(score);
+            let column = coefficients.column_slice_mut(score);
             column.iter_mut().zip(&self.factors).for_each(|(value, factor)| *value *= factor);
             *intercept -= dot(column, &self.centers);
         }
@@ -140,34 +144,12 @@ impl Scaled {
 
 impl Linear {
     /// Scores × samples.
-    pub fn scores(&self, table: View) -> Result<Matrix> {
-        let product = product(table.as_faer(), self.coefficients.view().as_faer())?;
-        Matrix::from_fn(product.columns, product.rows, |score, sample| {
-            product.column(score)[sample] + self.intercepts[score]
+    pub fn scores(&self, table: ArrayView2<f64>) -> Result<Array2<f64>> {
+        let product = product(table, self.coefficients.view())?;
+        array::from_fn(product.ncols(), product.nrows(), |score, sample| {
+            product[[sample, score]] + self.intercepts[score]
         })
     }
-}
-
-/// On one thread, so that the order of the sums is fixed.
-pub(crate) fn product(left: faer::MatRef<f64>, right: faer::MatRef<f64>) -> Result<Matrix> {
-    let mut result = Matrix::zeros(left.nrows(), right.ncols())?;
-    let target =
-        faer::MatMut::from_column_major_slice_mut(&mut result.values, left.nrows(), right.ncols());
-    faer::linalg::matmul::matmul(target, faer::Accum::Replace, left, right, 1.0, faer::Par::Seq);
-    Ok(result)
-}
-
-#[inline(always)]
-pub(crate) fn add_multiple(target: &mut [f64], factor: f64, values: &[f64]) {
-    target.iter_mut().zip(values).for_each(|(target, value)| *target += factor * value);
-}
-
-/// The eigenvalues of a symmetric matrix with their vectors, largest first.
-pub(crate) fn eigenpairs(matrix: &Matrix) -> Result<Vec<(f64, Vec<f64>)>> {
-    let found = matrix.view().as_faer().self_adjoint_eigen(faer::Side::Lower);
-    let found = found.map_err(|_| Error::invalid("An eigendecomposition did not converge."))?;
-    let pair = |at| (found.S()[at], found.U().col(at).iter().copied().collect());
-    Ok((0..matrix.rows).rev().map(pair).collect())
 }
 
 /// The class with the highest score; of equal ones, the first.
@@ -178,10 +160,10 @@ fn winner(scores: &[f64]) -> usize {
 /// Class scores from pairs × samples decisions, each positive for the later class of its pair. With
 /// two classes the scores are the decision itself. With more they are votes, plus less than a third
 /// for confidence, which breaks ties and ranks samples for the ROC curve.
-pub fn one_against_one(decisions: View, classes: usize) -> Result<Matrix> {
-    let mut scores = Matrix::zeros(classes, decisions.columns)?;
+pub fn one_against_one(decisions: ArrayView2<f64>, classes: usize) -> Result<Array2<f64>> {
+    let mut scores = array::zeros(classes, decisions.ncols())?;
     for (sample, decisions) in decisions.each_column().enumerate() {
-        let (votes, mut sums) = (scores.column_mut(sample), vec![0.0; classes]);
+        let (votes, mut sums) = (scores.column_slice_mut(sample), vec![0.0; classes]);
         for ((first, second), &decision) in pairs(classes).zip(decisions) {
             votes[if decision > 0.0 { second } else { first }] += 1.0;
             sums[first] -= decision;

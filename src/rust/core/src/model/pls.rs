@@ -1,14 +1,15 @@
 //! PLS-DA by the kernel algorithm of Dayal and MacGregor (1997), which never deflates the table, and
 //! OPLS-DA (Trygg and Wold 2002), which rotates the same model.
 
+use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::validation::{Loss, Split, Tuning, Validation};
-use super::{Labelled, Linear, Scaled, Scaling, add_multiple, eigenpairs};
-use crate::multivariate::upright;
+use super::{Labelled, Linear, Scaled, Scaling};
+use crate::array::{self, Columns, ColumnsMut};
+use crate::linalg::{Eigen, add_multiple, dot, upright};
 use crate::random::shuffled_labels;
-use crate::summary::dot;
-use crate::{Error, Matrix, Result, Runtime};
+use crate::{Error, Result, Runtime};
 
 pub struct Settings {
     pub scaling: Scaling,
@@ -34,7 +35,7 @@ pub struct Pls {
     /// R²Y and Q² with each number of components.
     pub r2y: Vec<f64>,
     pub q2: Vec<f64>,
-    pub held_out: Vec<Matrix>,
+    pub held_out: Vec<Array2<f64>>,
     /// Q² of the held-out scores of each repeat.
     pub held_out_q2: Vec<f64>,
     /// The Q² of this call's share of the shuffles, and how many of them reach the observed one.
@@ -58,13 +59,13 @@ struct Model {
     components: Vec<Component>,
 }
 
-fn times(table: &Matrix, weights: &[f64], runtime: &Runtime) -> Vec<f64> {
-    let mut result = vec![0.0; table.rows];
+fn times(table: &Array2<f64>, weights: &[f64], runtime: &Runtime) -> Vec<f64> {
+    let mut result = vec![0.0; table.nrows()];
     runtime.vectorised(
         #[inline(always)]
         || {
             for (feature, &weight) in weights.iter().enumerate() {
-                add_multiple(&mut result, weight, table.column(feature));
+                add_multiple(&mut result, weight, table.column_slice(feature));
             }
         },
     );
@@ -72,13 +73,13 @@ fn times(table: &Matrix, weights: &[f64], runtime: &Runtime) -> Vec<f64> {
 }
 
 /// Each feature's regression on `scores`, which may be those of the first rows only.
-fn loadings(table: &Matrix, scores: &[f64], runtime: &Runtime) -> Vec<f64> {
-    let (mut result, squares) = (vec![0.0; table.columns], dot(scores, scores));
+fn loadings(table: &Array2<f64>, scores: &[f64], runtime: &Runtime) -> Vec<f64> {
+    let (mut result, squares) = (vec![0.0; table.ncols()], dot(scores, scores));
     runtime.vectorised(
         #[inline(always)]
         || {
             for (feature, loading) in result.iter_mut().enumerate() {
-                *loading = dot(scores, table.column(feature)) / squares;
+                *loading = dot(scores, table.column_slice(feature)) / squares;
             }
         },
     );
@@ -104,25 +105,23 @@ impl Model {
             (data.scaled(split, settings.scaling)?, data.labels_of(&split.train));
         let (table, count) = (&scaled.table, labels.len());
         // XᵀY. The table is centred, so the classes need not be.
-        let mut cross = Matrix::zeros(table.columns, data.classes)?;
-        for (feature, values) in table.view().each_column().enumerate() {
-            labels
-                .iter()
-                .zip(values)
-                .for_each(|(&class, value)| cross.column_mut(class)[feature] += value);
+        let mut cross = array::zeros(table.ncols(), data.classes)?;
+        for (feature, values) in table.each_column().enumerate() {
+            labels.iter().zip(values).for_each(|(&class, value)| cross[[feature, class]] += value);
         }
         let (mut components, mut noise) = (Vec::<Component>::new(), 0.0f64);
-        while components.len() < settings.components.min(count - 1).min(table.columns) {
+        while components.len() < settings.components.min(count - 1).min(table.ncols()) {
             data.runtime.check()?;
-            let small = Matrix::from_fn(data.classes, data.classes, |a, b| {
-                dot(cross.column(a), cross.column(b))
+            let small = array::from_fn(data.classes, data.classes, |a, b| {
+                dot(cross.column_slice(a), cross.column_slice(b))
             })?;
-            let (size, direction) = eigenpairs(&small)?.swap_remove(0);
+            let eigen = Eigen::of(small.view())?;
+            let (size, direction) = (eigen.values[0], eigen.vectors.column_slice(0));
             noise = noise.max(1e-22 * size);
             if size <= noise {
                 break;
             }
-            let weights = normalised(times(&cross, &direction, data.runtime));
+            let weights = normalised(times(&cross, direction, data.runtime));
             let mut direct = weights.clone();
             for earlier in &components {
                 add_multiple(&mut direct, -dot(&earlier.axis.loadings, &weights), &earlier.direct);
@@ -131,9 +130,9 @@ impl Model {
             let squares = dot(&scores[..count], &scores);
             let loadings = loadings(table, &scores[..count], data.runtime);
             let class_loadings: Vec<f64> =
-                cross.view().each_column().map(|class| dot(class, &direct) / squares).collect();
+                cross.each_column().map(|class| dot(class, &direct) / squares).collect();
             for (class, loading) in class_loadings.iter().enumerate() {
-                add_multiple(cross.column_mut(class), -squares * loading, &loadings);
+                add_multiple(cross.column_slice_mut(class), -squares * loading, &loadings);
             }
             let explained = squares * dot(&class_loadings, &class_loadings);
             components.push(Component {
@@ -147,13 +146,13 @@ impl Model {
     }
 
     /// The test samples' scores with each number of components.
-    fn scores(&self, split: &Split, most: usize) -> Result<Vec<Matrix>> {
+    fn scores(&self, split: &Split, most: usize) -> Result<Vec<Array2<f64>>> {
         let mut scores =
-            Matrix::from_fn(self.shares.len(), split.test.len(), |class, _| self.shares[class])?;
+            array::from_fn(self.shares.len(), split.test.len(), |class, _| self.shares[class])?;
         let with_next = |at| {
             if let Some(Component { axis, class_loadings, .. }) = self.components.get(at) {
                 for (sample, &score) in axis.scores[split.train.len()..].iter().enumerate() {
-                    add_multiple(scores.column_mut(sample), score, class_loadings);
+                    add_multiple(scores.column_slice_mut(sample), score, class_loadings);
                 }
             }
             scores.clone()
@@ -195,7 +194,7 @@ pub fn fit(data: &Labelled, validation: &Validation, settings: &Settings) -> Res
     data.runtime.expect(share.len());
     let null = share.into_par_iter().map(|index| {
         let labels = shuffled_labels(data.labels, &units, validation.seed, index);
-        let tuning = tune(&Labelled::new(data.table, &labels, data.runtime))?;
+        let tuning = tune(&Labelled::new(data.table.view(), &labels, data.runtime))?;
         data.runtime.step().map(|()| reached(&tuning, &labels))
     });
     let null_q2: Vec<f64> = null.collect::<Result<_>>()?;
@@ -213,14 +212,14 @@ pub fn fit(data: &Labelled, validation: &Validation, settings: &Settings) -> Res
             "No feature differs between the groups, so there are no components.",
         ));
     }
-    let press = |scores: &Matrix| -> f64 {
-        let error = |at: usize| {
-            scores.values[at] - f64::from(data.labels[at / data.classes] == at % data.classes)
-        };
-        (0..scores.values.len()).map(|at| error(at).powi(2)).sum()
+    let press = |scores: &Array2<f64>| -> f64 {
+        let scores = scores.flat();
+        let error =
+            |at: usize| scores[at] - f64::from(data.labels[at / data.classes] == at % data.classes);
+        (0..scores.len()).map(|at| error(at).powi(2)).sum()
     };
     let (vip, linear) = (vip(&model.components), model.linear()?);
-    let variation = dot(&model.scaled.table.values, &model.scaled.table.values);
+    let variation = dot(model.scaled.table.flat(), model.scaled.table.flat());
     let axes = model.axes(settings.orthogonal, data.runtime);
     Ok(Pls {
         r2x: axes
@@ -253,7 +252,7 @@ fn vip(components: &[Component]) -> Vec<f64> {
 impl Model {
     fn linear(&self) -> Result<Linear> {
         let coefficients =
-            Matrix::from_fn(self.scaled.table.columns, self.shares.len(), |feature, class| {
+            array::from_fn(self.scaled.table.ncols(), self.shares.len(), |feature, class| {
                 self.components.iter().map(|c| c.direct[feature] * c.class_loadings[class]).sum()
             })?;
         Ok(self.scaled.linear(coefficients, self.shares.clone()))
@@ -273,7 +272,7 @@ impl Model {
                 axis.scores = times(&table, &axis.weights, runtime);
                 axis.loadings = loadings(&table, &axis.scores, runtime);
                 for (feature, loading) in axis.loadings.iter().enumerate() {
-                    add_multiple(table.column_mut(feature), -loading, &axis.scores);
+                    add_multiple(table.column_slice_mut(feature), -loading, &axis.scores);
                 }
             }
         }

@@ -1,10 +1,13 @@
 //! C-classification, one class against one, by sequential minimal optimisation with the second-order
 //! choice of pairs of Fan, Chen and Lin (2005).
 
+use ndarray::{Array2, ArrayView2};
+
 use super::validation::{Loss, Split, Tuning, Validation};
-use super::{Labelled, Scaled, Scaling, one_against_one, product};
-use crate::summary::dot;
-use crate::{Error, Groups, Matrix, Result, Runtime, View};
+use super::{Labelled, Scaled, Scaling, one_against_one};
+use crate::array::{self, Columns, ColumnsMut};
+use crate::linalg::{column_products, dot, row_products};
+use crate::{Error, Groups, Result, Runtime};
 
 const MOST_STEPS: usize = 10_000_000;
 
@@ -35,7 +38,7 @@ pub struct Settings {
 /// The decision between each pair of classes, as a weighted sum of kernels.
 pub struct Machines {
     /// Training samples × pairs.
-    pub weights: Matrix,
+    pub weights: Array2<f64>,
     pub intercepts: Vec<f64>,
 }
 
@@ -43,15 +46,20 @@ pub struct Svm {
     pub scaled: Scaled,
     pub machines: Machines,
     pub tuning: Tuning,
-    pub held_out: Vec<Matrix>,
+    pub held_out: Vec<Array2<f64>>,
 }
 
 impl Kernel {
     /// Between the first `count` rows of `known`, and all rows of `others`.
-    fn matrix(&self, known: View, count: usize, others: View) -> Result<Matrix> {
-        let mut matrix = product(known.as_faer().subrows(0, count), others.as_faer().transpose())?;
-        let squares = |table: View| {
-            let mut sums = vec![0.0; table.rows];
+    fn matrix(
+        &self,
+        known: ArrayView2<f64>,
+        count: usize,
+        others: ArrayView2<f64>,
+    ) -> Result<Array2<f64>> {
+        let mut matrix = row_products(known, count, others)?;
+        let squares = |table: ArrayView2<f64>| {
+            let mut sums = vec![0.0; table.nrows()];
             for values in table.each_column().filter(|_| self.shape == Shape::Radial) {
                 sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value * value);
             }
@@ -59,7 +67,7 @@ impl Kernel {
         };
         let own = squares(known);
         for (column, other) in squares(others).into_iter().enumerate() {
-            for (value, own) in matrix.column_mut(column).iter_mut().zip(&own) {
+            for (value, own) in matrix.column_slice_mut(column).iter_mut().zip(&own) {
                 *value = match self.shape {
                     Shape::Linear => *value,
                     Shape::Polynomial => (self.gamma * *value + self.offset).powi(self.degree),
@@ -68,7 +76,7 @@ impl Kernel {
                 }
             }
         }
-        if matrix.values.iter().any(|value| !value.is_finite()) {
+        if matrix.flat().iter().any(|value| !value.is_finite()) {
             return Err(Error::invalid(
                 "The kernel overflows. Scale the features, or lower `gamma` or `degree`.",
             ));
@@ -80,7 +88,7 @@ impl Kernel {
 /// Maximises the dual over weights that lie from 0 to `cost` times each sample's `side`, ±1, and sum
 /// to zero. Gives them, the intercept, and whether it converged.
 fn solve(
-    kernel: &Matrix,
+    kernel: &Array2<f64>,
     sides: &[f64],
     cost: f64,
     tolerance: f64,
@@ -89,12 +97,12 @@ fn solve(
     let count = sides.len();
     let room_up = |weights: &[f64], at: usize| (cost * sides[at]).max(0.0) - weights[at];
     let room_down = |weights: &[f64], at: usize| weights[at] - (cost * sides[at]).min(0.0);
-    let diagonal: Vec<f64> = (0..count).map(|at| kernel.column(at)[at]).collect();
+    let diagonal: Vec<f64> = (0..count).map(|at| kernel[[at, at]]).collect();
     let (mut weights, mut gradient) = (vec![0.0; count], sides.to_vec());
     for step in 0.. {
         let rising = (0..count).filter(|&at| room_up(&weights, at) > 0.0);
         let first = rising.max_by(|&a, &b| gradient[a].total_cmp(&gradient[b])).unwrap_or(0);
-        let (high, column) = (gradient[first], kernel.column(first));
+        let (high, column) = (gradient[first], kernel.column_slice(first));
         let (mut low, mut best) = (f64::INFINITY, (0.0, first, 0.0));
         for at in (0..count).filter(|&at| room_down(&weights, at) > 0.0) {
             low = low.min(gradient[at]);
@@ -129,7 +137,7 @@ fn solve(
         } else {
             weights[second] - stride
         };
-        for ((gradient, a), b) in gradient.iter_mut().zip(column).zip(kernel.column(second)) {
+        for ((gradient, a), b) in gradient.iter_mut().zip(column).zip(kernel.column_slice(second)) {
             *gradient -= stride * (a - b);
         }
         if step % 4096 == 0 {
@@ -143,36 +151,33 @@ impl Machines {
     fn fit(
         data: &Labelled,
         split: &Split,
-        kernel: &Matrix,
+        kernel: &Array2<f64>,
         cost: f64,
         tolerance: f64,
     ) -> Result<Self> {
         let groups = Groups::from_labels(&data.labels_of(&split.train));
         let pairs = groups.pairs();
         let (mut weights, mut intercepts) =
-            (Matrix::zeros(split.train.len(), pairs.len())?, Vec::new());
+            (array::zeros(split.train.len(), pairs.len())?, Vec::new());
         for (pair, &(first, second)) in pairs.iter().enumerate() {
             let rows = [&groups.members[first][..], &groups.members[second]].concat();
             let sides: Vec<f64> = (0..rows.len())
                 .map(|at| if at < groups.members[first].len() { -1.0 } else { 1.0 })
                 .collect();
-            let own =
-                Matrix::from_fn(rows.len(), rows.len(), |a, b| kernel.column(rows[b])[rows[a]])?;
+            let own = array::from_fn(rows.len(), rows.len(), |a, b| kernel[[rows[a], rows[b]]])?;
             let (found, intercept, converged) = solve(&own, &sides, cost, tolerance, data.runtime)?;
             data.note_convergence(converged);
-            rows.iter()
-                .zip(found)
-                .for_each(|(&row, weight)| weights.column_mut(pair)[row] = weight);
+            rows.iter().zip(found).for_each(|(&row, weight)| weights[[row, pair]] = weight);
             intercepts.push(intercept);
         }
         Ok(Self { weights, intercepts })
     }
 
     /// The class scores of the kernel's columns from `first` on.
-    fn scores(&self, kernel: &Matrix, first: usize, classes: usize) -> Result<Matrix> {
+    fn scores(&self, kernel: &Array2<f64>, first: usize, classes: usize) -> Result<Array2<f64>> {
         let decisions =
-            Matrix::from_fn(self.intercepts.len(), kernel.columns - first, |pair, sample| {
-                dot(self.weights.column(pair), kernel.column(first + sample))
+            array::from_fn(self.intercepts.len(), kernel.ncols() - first, |pair, sample| {
+                dot(self.weights.column_slice(pair), kernel.column_slice(first + sample))
                     + self.intercepts[pair]
             })?;
         one_against_one(decisions.view(), classes)
@@ -182,16 +187,16 @@ impl Machines {
     pub fn predict(
         &self,
         kernel: &Kernel,
-        support: View,
-        table: View,
+        support: ArrayView2<f64>,
+        table: ArrayView2<f64>,
         classes: usize,
-    ) -> Result<Matrix> {
-        self.scores(&kernel.matrix(support, support.rows, table)?, 0, classes)
+    ) -> Result<Array2<f64>> {
+        self.scores(&kernel.matrix(support, support.nrows(), table)?, 0, classes)
     }
 
     /// Features × pairs: the weights of a linear kernel.
-    pub fn feature_weights(&self, support: View) -> Result<Matrix> {
-        product(support.as_faer().transpose(), self.weights.view().as_faer())
+    pub fn feature_weights(&self, support: ArrayView2<f64>) -> Result<Array2<f64>> {
+        column_products(support, self.weights.view())
     }
 }
 

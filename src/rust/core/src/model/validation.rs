@@ -1,12 +1,14 @@
 //! Seeded, stratified, repeated and nested cross-validation.
 
+use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
 use super::{Labelled, winner};
+use crate::array::{self, Columns, ColumnsMut};
 use crate::forest::{self, Parameters};
 use crate::random::{Purpose, Stream};
 use crate::summary::rank_sums;
-use crate::{Error, Groups, Matrix, Result};
+use crate::{Error, Groups, Result};
 
 /// The samples to learn from, and those to predict.
 pub struct Split {
@@ -140,7 +142,7 @@ impl Validation {
         rows: &[usize],
         task: usize,
         loss: Loss,
-        candidates: impl Fn(&Split) -> Result<Vec<Matrix>> + Sync,
+        candidates: impl Fn(&Split) -> Result<Vec<Array2<f64>>> + Sync,
     ) -> Result<Tuning> {
         let mut sizes = vec![0.0; data.classes];
         rows.iter().for_each(|&row| sizes[data.labels[row]] += 1.0);
@@ -161,8 +163,8 @@ impl Validation {
         splits.retain(|split| can_learn(data, split));
         // Folds × candidates × samples.
         let found = splits.par_iter().map(|split| {
-            let of_candidate = |scores: &Matrix| -> Vec<f64> {
-                let samples = scores.view().each_column().zip(&split.test);
+            let of_candidate = |scores: &Array2<f64>| -> Vec<f64> {
+                let samples = scores.each_column().zip(&split.test);
                 samples.map(|(scores, &row)| of_sample(scores, data.labels[row])).collect()
             };
             Ok(candidates(split)?.iter().map(of_candidate).collect())
@@ -181,9 +183,9 @@ impl Validation {
     pub(super) fn held_out(
         &self,
         data: &Labelled,
-        predict: impl Fn(&Split, usize) -> Result<Matrix> + Sync,
-    ) -> Result<Vec<Matrix>> {
-        let tasks = data.table.rows + 1;
+        predict: impl Fn(&Split, usize) -> Result<Array2<f64>> + Sync,
+    ) -> Result<Vec<Array2<f64>>> {
+        let tasks = data.table.nrows() + 1;
         let plans: Vec<_> = (1..=self.repeats)
             .map(|repeat| {
                 self.evened(data, self.splits(data.labels, &data.rows(), repeat * tasks), repeat)
@@ -200,10 +202,10 @@ impl Validation {
                 let scores = predict(split, (repeat + 1) * tasks + fold + 1)?;
                 data.runtime.step().map(|()| scores)
             });
-            let mut all = Matrix::zeros(data.classes, data.table.rows)?;
+            let mut all = array::zeros(data.classes, data.table.nrows())?;
             for (split, scores) in splits.iter().zip(found.collect::<Result<Vec<_>>>()?) {
-                for (&row, scores) in split.test.iter().zip(scores.view().each_column()) {
-                    all.column_mut(row).copy_from_slice(scores);
+                for (&row, scores) in split.test.iter().zip(scores.each_column()) {
+                    all.column_slice_mut(row).copy_from_slice(scores);
                 }
             }
             Ok(all)
@@ -218,8 +220,8 @@ impl Validation {
         data: &Labelled,
         loss: Loss,
         fixed: Option<usize>,
-        candidates: impl Fn(&Split) -> Result<Vec<Matrix>> + Sync,
-    ) -> Result<(Tuning, Vec<Matrix>)> {
+        candidates: impl Fn(&Split) -> Result<Vec<Array2<f64>>> + Sync,
+    ) -> Result<(Tuning, Vec<Array2<f64>>)> {
         let tune = |rows: &[usize], task| match fixed {
             Some(best) => Ok(Tuning { best, ..Tuning::default() }),
             None => self.tune(data, rows, task, loss, &candidates),
@@ -233,10 +235,10 @@ impl Validation {
     }
 
     /// The held-out shares of votes of forests, which can also be judged out of bag.
-    pub fn forest(&self, data: &Labelled, parameters: &Parameters) -> Result<Vec<Matrix>> {
+    pub fn forest(&self, data: &Labelled, parameters: &Parameters) -> Result<Vec<Array2<f64>>> {
         let pick = |rows: &[usize]| {
-            Matrix::from_fn(rows.len(), data.table.columns, |row, feature| {
-                data.table.column(feature)[rows[row]]
+            array::from_fn(rows.len(), data.table.ncols(), |row, feature| {
+                data.table[[rows[row], feature]]
             })
         };
         self.held_out(data, |split, _| {
@@ -278,9 +280,10 @@ fn mean_and_error(mut folds: Vec<&[f64]>) -> (f64, f64) {
 
 /// For each class, the chance that one of its samples has a higher score for it than another
 /// sample has. Ties count half, and samples without scores not at all.
-pub fn areas_under_curve(scores: crate::View, labels: &[usize]) -> Vec<f64> {
+pub fn areas_under_curve(scores: ArrayView2<f64>, labels: &[usize]) -> Vec<f64> {
     let area = |class| {
-        let known = scores.row(class).zip(labels).filter(|(score, _)| !score.is_nan());
+        let known =
+            scores.row(class).into_iter().copied().zip(labels).filter(|(score, _)| !score.is_nan());
         let mut values: Vec<_> =
             known.map(|(score, &label)| (score, usize::from(label == class))).collect();
         let own = values.iter().filter(|value| value.1 == 1).count() as f64;
@@ -288,7 +291,7 @@ pub fn areas_under_curve(scores: crate::View, labels: &[usize]) -> Vec<f64> {
         rank_sums(&mut values, &mut sums);
         (sums[1] - own * (own + 1.0) / 2.0) / (own * (values.len() as f64 - own))
     };
-    (0..scores.rows).map(area).collect()
+    (0..scores.nrows()).map(area).collect()
 }
 
 #[cfg(test)]
@@ -326,7 +329,7 @@ mod tests {
             seed: i64,
         ) {
             let labels: Vec<usize> = units.iter().map(|unit| unit % 2).collect();
-            let (table, runtime) = (Matrix::zeros(labels.len(), 1)?, crate::Runtime::default());
+            let (table, runtime) = (array::zeros(labels.len(), 1)?, crate::Runtime::default());
             let data = Labelled::new(table.view(), &labels, &runtime);
             let folds = if count == 1 { Folds::Each } else { Folds::Stratified(count) };
             let plan = Validation { folds, units: units.clone(), repeats: 1, seed };

@@ -1,6 +1,7 @@
 //! How many clusters? The sum of squares, the mean silhouette (Rousseeuw 1987) and the gap statistic
 //! (Tibshirani, Walther and Hastie 2001), for each number up to a limit.
 
+use ndarray::ArrayView2;
 use rayon::prelude::*;
 
 use super::distance::{Distance, distances};
@@ -8,9 +9,10 @@ use super::hierarchical::{Linkage, agglomerate};
 use super::kmeans::{Partition, kmeans};
 use super::pca::pca;
 use super::{Items, Triangle};
+use crate::array::{self, Columns};
 use crate::random::{Purpose, Stream};
 use crate::summary::{Moments, mean, range};
-use crate::{Matrix, Result, Runtime, View};
+use crate::{Result, Runtime};
 
 #[derive(Clone, Copy)]
 pub enum Method {
@@ -35,7 +37,11 @@ pub struct Diagnostics {
 }
 
 /// `points` has one column an item.
-pub fn diagnose(points: View, parameters: &Parameters, runtime: &Runtime) -> Result<Diagnostics> {
+pub fn diagnose(
+    points: ArrayView2<f64>,
+    parameters: &Parameters,
+    runtime: &Runtime,
+) -> Result<Diagnostics> {
     let partitions = partition(points, parameters, runtime)?;
     let within = sums_of_squares(points, &partitions)?;
     let apart = distances(points, Items::Features, Distance::Euclidean, &runtime.inner())?;
@@ -50,7 +56,11 @@ pub fn diagnose(points: View, parameters: &Parameters, runtime: &Runtime) -> Res
     Ok(Diagnostics { silhouette: silhouette.collect(), within, gap, gap_error })
 }
 
-fn partition(points: View, parameters: &Parameters, runtime: &Runtime) -> Result<Vec<Vec<usize>>> {
+fn partition(
+    points: ArrayView2<f64>,
+    parameters: &Parameters,
+    runtime: &Runtime,
+) -> Result<Vec<Vec<usize>>> {
     let (counts, runtime) = (1..=parameters.most, &runtime.inner());
     match parameters.method {
         Method::Hierarchical(linkage) => {
@@ -64,7 +74,7 @@ fn partition(points: View, parameters: &Parameters, runtime: &Runtime) -> Result
     }
 }
 
-fn sums_of_squares(points: View, partitions: &[Vec<usize>]) -> Result<Vec<f64>> {
+fn sums_of_squares(points: ArrayView2<f64>, partitions: &[Vec<usize>]) -> Result<Vec<f64>> {
     let sum = |(labels, count): (&Vec<usize>, usize)| {
         Ok(Partition::new(points, labels.clone(), count)?.within(points).iter().sum())
     };
@@ -74,7 +84,7 @@ fn sums_of_squares(points: View, partitions: &[Vec<usize>]) -> Result<Vec<f64>> 
 /// ln of the sums of squares of tables drawn uniformly from the box around the principal
 /// components. Turning them back to the original axes would change no distance, so it is skipped.
 fn reference_logs(
-    points: View,
+    points: ArrayView2<f64>,
     parameters: &Parameters,
     runtime: &Runtime,
 ) -> Result<Vec<Vec<f64>>> {
@@ -82,14 +92,13 @@ fn reference_logs(
         return Ok(Vec::new());
     }
     let scores = pca(points.transposed()?.view(), usize::MAX, runtime)?.scores;
-    let sides: Vec<_> =
-        scores.view().each_column().map(range).map(|(low, high)| high - low).collect();
+    let sides: Vec<_> = scores.each_column().map(range).map(|(low, high)| high - low).collect();
     runtime.expect(parameters.references);
     // A task at a time for each thread: nested work would otherwise hold many triangles at once.
     let reference = |index| {
         let mut stream = Stream::new(parameters.seed, Purpose::GapReference, index);
         let drawn =
-            Matrix::from_fn(sides.len(), points.columns, |axis, _| stream.uniform() * sides[axis])?;
+            array::from_fn(sides.len(), points.ncols(), |axis, _| stream.uniform() * sides[axis])?;
         let sums = sums_of_squares(drawn.view(), &partition(drawn.view(), parameters, runtime)?)?;
         runtime.step()?;
         Ok(sums.iter().map(|sum| sum.ln()).collect())

@@ -1,9 +1,12 @@
 //! Correlations between features, each from the samples that both have.
 
+use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
-use crate::summary::{Moments, dot, is_negligible, mid_ranks};
-use crate::{Matrix, Result, Runtime, View};
+use crate::array::{self, Columns, ColumnsMut};
+use crate::linalg::dot;
+use crate::summary::{Moments, is_negligible, mid_ranks};
+use crate::{Result, Runtime};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Method {
@@ -62,25 +65,29 @@ fn of_shared(a: &[f64], b: &[f64], method: Method) -> f64 {
 }
 
 /// Features × features. NaN where the shared samples are too few or do not vary.
-pub fn correlations(table: View, method: Method, runtime: &Runtime) -> Result<Matrix> {
-    let count = table.columns;
+pub fn correlations(
+    table: ArrayView2<f64>,
+    method: Method,
+    runtime: &Runtime,
+) -> Result<Array2<f64>> {
+    let count = table.ncols();
     let complete: Vec<bool> =
         table.each_column().map(|values| !values.iter().any(|value| value.is_nan())).collect();
     let units = table.map_columns(|_, values| unit_vector(values, method))?;
     let bits: Vec<_> =
         table.par_columns().filter(|_| method == Method::Kendall).map(order_bits).collect();
-    let mut result = Matrix::zeros(count, count)?;
-    result.values.par_chunks_mut(count).enumerate().try_for_each(|(b, column)| {
+    let mut result = array::zeros(count, count)?;
+    result.flat_mut().par_chunks_mut(count).enumerate().try_for_each(|(b, column)| {
         runtime.vectorised(
             #[inline(always)]
             || {
                 for (a, value) in column[..b].iter_mut().enumerate() {
                     let found = match method {
                         _ if !(complete[a] && complete[b]) => {
-                            of_shared(table.column(a), table.column(b), method)
+                            of_shared(table.column_slice(a), table.column_slice(b), method)
                         }
                         Method::Kendall => tau(&bits[a], &bits[b]),
-                        _ => dot(units.column(a), units.column(b)),
+                        _ => dot(units.column_slice(a), units.column_slice(b)),
                     };
                     *value = found.clamp(-1.0, 1.0);
                 }
@@ -90,7 +97,7 @@ pub fn correlations(table: View, method: Method, runtime: &Runtime) -> Result<Ma
         runtime.check()
     })?;
     for (a, b) in crate::groups::pairs(count) {
-        result.values[a * count + b] = result.values[b * count + a];
+        result[[b, a]] = result[[a, b]];
     }
     Ok(result)
 }

@@ -1,13 +1,15 @@
 //! Do groups differ in multivariate spread? (Anderson 2006)
 
+use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::Triangle;
-use super::pcoa::Eigen;
-use crate::summary::{dot, mean, median, range, squared_distance};
+use super::pcoa::principal_axes;
+use crate::array::{self, Columns};
+use crate::linalg::{dot, squared_distance};
+use crate::summary::{Center, mean, median, range};
 use crate::univariate::anova::OneWay;
-use crate::univariate::variance::Center;
-use crate::{Groups, Matrix, Result, Runtime};
+use crate::{Groups, Result, Runtime};
 
 pub struct Dispersion {
     /// From each sample to the centre of its group.
@@ -26,22 +28,22 @@ pub fn dispersion(
     center: Center,
     runtime: &Runtime,
 ) -> Result<Dispersion> {
-    let eigen = Eigen::of(triangle.centred(|d| d * d)?, runtime)?;
+    let eigen = principal_axes(triangle, 0.0, runtime)?;
     let noise = eigen.values[0] * 1e-13;
     let mut squares = vec![0.0; triangle.size];
     for sign in [1.0, -1.0] {
         let axes: Vec<usize> =
             (0..triangle.size).filter(|&a| sign * eigen.values[a] > noise).collect();
         let by_group = groups.members.par_iter().map(|members| {
-            let points = Matrix::from_fn(axes.len(), members.len(), |axis, member| {
+            let points = array::from_fn(axes.len(), members.len(), |axis, member| {
                 let axis = axes[axis];
-                eigen.vectors.column(axis)[members[member]] * eigen.values[axis].abs().sqrt()
+                eigen.vectors[[members[member], axis]] * eigen.values[axis].abs().sqrt()
             })?;
             let middle = match center {
                 Center::Mean => by_axis(&points, |values| mean(values)),
                 Center::Median => spatial_median(&points, runtime)?,
             };
-            Ok(points.view().each_column().map(|point| squared_distance(point, &middle)).collect())
+            Ok(points.each_column().map(|point| squared_distance(point, &middle)).collect())
         });
         let by_group: Vec<Vec<f64>> = by_group.collect::<Result<_>>()?;
         for (&sample, square) in groups.members.iter().flatten().zip(by_group.iter().flatten()) {
@@ -59,20 +61,20 @@ pub fn dispersion(
     })
 }
 
-fn by_axis(points: &Matrix, summary: impl Fn(&mut [f64]) -> f64) -> Vec<f64> {
-    let along = |axis| summary(&mut points.view().row(axis).collect::<Vec<_>>());
-    (0..points.rows).map(along).collect()
+fn by_axis(points: &Array2<f64>, summary: impl Fn(&mut [f64]) -> f64) -> Vec<f64> {
+    let along = |axis| summary(&mut points.row(axis).to_vec());
+    (0..points.nrows()).map(along).collect()
 }
 
 /// The point with the least sum of distances to the columns of `points`, by Weiszfeld's iteration
 /// as amended by Vardi and Zhang (2000). Two points give their midpoint.
-fn spatial_median(points: &Matrix, runtime: &Runtime) -> Result<Vec<f64>> {
+fn spatial_median(points: &Array2<f64>, runtime: &Runtime) -> Result<Vec<f64>> {
     const MOST_STEPS: usize = 100_000;
     let mut middle = by_axis(points, median);
-    let farthest = points.view().each_column().map(|point| squared_distance(point, &middle));
+    let farthest = points.each_column().map(|point| squared_distance(point, &middle));
     let tolerance = 1e-13 * farthest.fold(0.0, f64::max).sqrt();
     // The iteration only creeps towards a median that is one of the points, so try those first.
-    for point in points.view().each_column() {
+    for point in points.each_column() {
         let pull = Pull::at(point, points, tolerance);
         if pull.strength < pull.held - 1e-9 {
             return Ok(point.to_vec());
@@ -104,9 +106,9 @@ struct Pull {
 }
 
 impl Pull {
-    fn at(place: &[f64], points: &Matrix, tolerance: f64) -> Self {
+    fn at(place: &[f64], points: &Array2<f64>, tolerance: f64) -> Self {
         let (mut direction, mut weight, mut held) = (vec![0.0; place.len()], 0.0, 0.0);
-        for point in points.view().each_column() {
+        for point in points.each_column() {
             let distance = squared_distance(point, place).sqrt();
             if distance <= tolerance {
                 held += 1.0;

@@ -3,11 +3,14 @@
 use std::convert::identity;
 use std::f64::consts::LN_2;
 
+use ndarray::{Array2, ArrayView2};
+
 use super::panels::Panels;
 use super::{Items, Triangle};
+use crate::array::Columns;
 use crate::groups::pairs;
 use crate::summary::range;
-use crate::{Matrix, Result, Runtime, View};
+use crate::{Result, Runtime};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Distance {
@@ -33,7 +36,7 @@ pub enum Distance {
 
 /// A distance is NaN where its definition divides by zero, as Bray-Curtis between two empty items.
 pub fn distances(
-    table: View,
+    table: ArrayView2<f64>,
     of: Items,
     distance: Distance,
     runtime: &Runtime,
@@ -86,15 +89,15 @@ fn binomial_deviance(x: f64, y: f64) -> f64 {
     (part(x / (x + y)) + part(y / (x + y)) + LN_2).max(0.0)
 }
 
-fn row_totals(table: View) -> Vec<f64> {
-    let mut totals = vec![0.0; table.rows];
+fn row_totals(table: ArrayView2<f64>) -> Vec<f64> {
+    let mut totals = vec![0.0; table.nrows()];
     for column in table.each_column() {
         totals.iter_mut().zip(column).for_each(|(total, value)| *total += value);
     }
     totals
 }
 
-fn over_totals(mut sums: Triangle, table: View, of: Items) -> Triangle {
+fn over_totals(mut sums: Triangle, table: ArrayView2<f64>, of: Items) -> Triangle {
     let totals = match of {
         Items::Samples => row_totals(table),
         Items::Features => table.each_column().map(|column| column.iter().sum()).collect(),
@@ -105,7 +108,7 @@ fn over_totals(mut sums: Triangle, table: View, of: Items) -> Triangle {
     sums
 }
 
-fn over_ranges(table: View) -> Result<Matrix> {
+fn over_ranges(table: ArrayView2<f64>) -> Result<Array2<f64>> {
     table.map_columns(|_, values| {
         let (low, high) = range(values);
         let width = if high > low { high - low } else { 1.0 };
@@ -113,7 +116,7 @@ fn over_ranges(table: View) -> Result<Matrix> {
     })
 }
 
-fn weighted_profiles(table: View) -> Result<Matrix> {
+fn weighted_profiles(table: ArrayView2<f64>) -> Result<Array2<f64>> {
     let totals = row_totals(table);
     let overall: f64 = totals.iter().sum();
     table.map_columns(|_, values| {

@@ -1,37 +1,39 @@
 //! k-means: the search for a good partition, from which `transfers` goes to a local optimum.
 
+use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
 use super::transfers::{Coordinates, coarse, transfer};
+use crate::array::{self, Columns, ColumnsMut};
+use crate::linalg::squared_distance;
 use crate::random::{Purpose, Stream};
-use crate::summary::squared_distance;
-use crate::{Error, Matrix, Result, Runtime, View};
+use crate::{Error, Result, Runtime};
 
 /// Points (columns) sorted into clusters.
 pub struct Partition {
     pub labels: Vec<usize>,
     /// One column a cluster.
-    pub centres: Matrix,
+    pub centres: Array2<f64>,
     pub sizes: Vec<f64>,
 }
 
 impl Partition {
     #[inline(always)]
-    pub fn new(points: View, labels: Vec<usize>, count: usize) -> Result<Self> {
-        let (mut centres, mut sizes) = (Matrix::zeros(points.rows, count)?, vec![0.0; count]);
+    pub fn new(points: ArrayView2<f64>, labels: Vec<usize>, count: usize) -> Result<Self> {
+        let (mut centres, mut sizes) = (array::zeros(points.nrows(), count)?, vec![0.0; count]);
         for (point, &label) in points.each_column().zip(&labels) {
             sizes[label] += 1.0;
-            f64::shift(centres.column_mut(label), point, 1.0 / sizes[label]);
+            f64::shift(centres.column_slice_mut(label), point, 1.0 / sizes[label]);
         }
         Ok(Self { labels, centres, sizes })
     }
 
     /// Each cluster's sum of squared distances to its centre.
     #[inline(always)]
-    pub fn within(&self, points: View) -> Vec<f64> {
+    pub fn within(&self, points: ArrayView2<f64>) -> Vec<f64> {
         let mut sums = vec![0.0; self.sizes.len()];
         for (point, &label) in points.each_column().zip(&self.labels) {
-            sums[label] += squared_distance(point, self.centres.column(label));
+            sums[label] += squared_distance(point, self.centres.column_slice(label));
         }
         sums
     }
@@ -43,7 +45,7 @@ impl Partition {
 /// All these runs are coarse, and stop once few points move. Only the best is taken to its end.
 /// Clusters are numbered in order of first appearance.
 pub fn kmeans(
-    points: View,
+    points: ArrayView2<f64>,
     count: usize,
     starts: usize,
     seed: i64,
@@ -51,10 +53,10 @@ pub fn kmeans(
 ) -> Result<Partition> {
     const MOST_JUMPS: usize = 20;
     const JUMPS_AT_ONCE: usize = 2;
-    if count > points.columns {
+    if count > points.ncols() {
         return Err(Error::invalid(format!(
             "Cannot make {count} clusters of {} items.",
-            points.columns
+            points.ncols()
         )));
     }
     let tasks = starts + if count > 1 { MOST_JUMPS.min(2 * starts) } else { 0 };
@@ -76,10 +78,10 @@ pub fn kmeans(
             || match from {
                 Some(partition) => Ok(jump(points, partition, task, &mut stream)),
                 None if task % 2 == 0 => plant(points, count, &mut stream),
-                None => Ok(deal(points.columns, count, &mut stream)),
+                None => Ok(deal(points.ncols(), count, &mut stream)),
             },
         )?;
-        transfer(&coarse, &mut labels, count, points.columns / 250, runtime)?;
+        transfer(&coarse, &mut labels, count, points.ncols() / 250, runtime)?;
         runtime.step()?;
         scored(labels)
     };
@@ -96,7 +98,7 @@ pub fn kmeans(
     // Judged by fresh sums, since rounding in running centres could move points back and forth.
     loop {
         let mut labels = best.1.labels.clone();
-        transfer(points.values, &mut labels, count, 0, runtime)?;
+        transfer(points.flat(), &mut labels, count, 0, runtime)?;
         let next = scored(labels)?;
         if next.0 < best.0 {
             best = next;
@@ -115,7 +117,7 @@ fn deal(points: usize, count: usize, stream: &mut Stream) -> Vec<usize> {
 /// Each point's cluster after one cluster is dissolved and begun again with a random half of another.
 /// Successive tasks go through all pairs of the two or more clusters.
 #[inline(always)]
-fn jump(points: View, from: &Partition, task: usize, stream: &mut Stream) -> Vec<usize> {
+fn jump(points: ArrayView2<f64>, from: &Partition, task: usize, stream: &mut Stream) -> Vec<usize> {
     let (count, mut labels) = (from.sizes.len(), from.labels.clone());
     let (dissolved, split) = (task % count, (task + 1 + task / count % (count - 1)) % count);
     let mut halved = Vec::new();
@@ -123,7 +125,8 @@ fn jump(points: View, from: &Partition, task: usize, stream: &mut Stream) -> Vec
         if *label == dissolved {
             let mut least = f64::INFINITY;
             for other in (0..count).filter(|&other| other != dissolved) {
-                let gap = squared_distance(points.column(index), from.centres.column(other));
+                let gap =
+                    squared_distance(points.column_slice(index), from.centres.column_slice(other));
                 if gap < least {
                     (least, *label) = (gap, other);
                 }
@@ -155,11 +158,11 @@ fn renumbered(labels: Vec<usize>) -> Vec<usize> {
 
 /// Each point's nearest seed. A seed is drawn in proportion to its squared distance from earlier ones.
 #[inline(always)]
-fn plant(points: View, count: usize, stream: &mut Stream) -> Result<Vec<usize>> {
-    let (mut labels, mut gaps) = (vec![0; points.columns], vec![f64::INFINITY; points.columns]);
+fn plant(points: ArrayView2<f64>, count: usize, stream: &mut Stream) -> Result<Vec<usize>> {
+    let (mut labels, mut gaps) = (vec![0; points.ncols()], vec![f64::INFINITY; points.ncols()]);
     for cluster in 0..count {
         let chosen = if cluster == 0 {
-            stream.below(points.columns)
+            stream.below(points.ncols())
         } else {
             let mut left = stream.uniform() * gaps.iter().sum::<f64>();
             let reached = gaps.iter().position(|gap| {
@@ -172,8 +175,8 @@ fn plant(points: View, count: usize, stream: &mut Stream) -> Result<Vec<usize>> 
                 ))
             })?
         };
-        for index in 0..points.columns {
-            let gap = squared_distance(points.column(index), points.column(chosen));
+        for index in 0..points.ncols() {
+            let gap = squared_distance(points.column_slice(index), points.column_slice(chosen));
             if gap < gaps[index] {
                 (gaps[index], labels[index]) = (gap, cluster);
             }

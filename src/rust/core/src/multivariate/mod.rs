@@ -22,11 +22,3 @@ pub enum Items {
     Samples,
     Features,
 }
-
-/// The sign that makes the largest entry of `axis` positive. A decomposition fixes an axis only up
-/// to its sign; this keeps plots from flipping between machines.
-pub(crate) fn upright(axis: impl Iterator<Item = f64>) -> f64 {
-    let largest =
-        axis.fold(0.0, |best: f64, v| if v.abs() > best.abs() * (1.0 + 1e-9) { v } else { best });
-    1f64.copysign(largest)
-}

@@ -1,12 +1,13 @@
 //! Modulated modularity clustering (Stone and Ayroles 2009): Newman's spectral splits of a graph whose
 //! weights are exp((|r| − 1) / σ²), at the σ that gives the most modular result.
 
+use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
-use crate::model::{add_multiple, eigenpairs};
+use crate::array::{self, Columns, ColumnsMut};
+use crate::linalg::{Eigen, add_multiple, dot};
 use crate::random::{Purpose, Stream};
-use crate::summary::dot;
-use crate::{Matrix, Result, Runtime, View};
+use crate::{Result, Runtime};
 
 /// The least gain of a split or a move, and the least eigenvalue that suggests a split.
 const LEAST_GAIN: f64 = 1e-4;
@@ -29,8 +30,8 @@ pub struct Search {
 }
 
 /// The largest eigenvalue and its vector by Lanczos's method, restarted from its best so far.
-fn leading(matrix: &Matrix, runtime: &Runtime) -> Result<(f64, Vec<f64>, bool)> {
-    let size = matrix.rows;
+fn leading(matrix: &Array2<f64>, runtime: &Runtime) -> Result<(f64, Vec<f64>, bool)> {
+    let size = matrix.nrows();
     let mut stream = Stream::new(0, Purpose::Lanczos, size);
     let mut best = (0.0, (0..size).map(|_| stream.uniform() - 0.5).collect::<Vec<_>>());
     for _ in 0..20 {
@@ -46,7 +47,7 @@ fn leading(matrix: &Matrix, runtime: &Runtime) -> Result<(f64, Vec<f64>, bool)> 
                 #[inline(always)]
                 || {
                     for (row, value) in next.iter_mut().enumerate() {
-                        *value = dot(matrix.column(row), last);
+                        *value = dot(matrix.column_slice(row), last);
                     }
                     diagonal.push(dot(&next, last));
                     scale = scale.max(dot(&next, &next).sqrt());
@@ -74,11 +75,12 @@ fn leading(matrix: &Matrix, runtime: &Runtime) -> Result<(f64, Vec<f64>, bool)> 
                     0.0
                 }
             };
-            let (value, mix) = eigenpairs(&Matrix::from_fn(steps, steps, entry)?)?.swap_remove(0);
-            best = (value, vec![0.0; size]);
+            let eigen = Eigen::of(array::from_fn(steps, steps, entry)?.view())?;
+            let mix = eigen.vectors.column_slice(0);
+            best = (eigen.values[0], vec![0.0; size]);
             basis
                 .iter()
-                .zip(&mix)
+                .zip(mix)
                 .for_each(|(vector, &weight)| add_multiple(&mut best.1, weight, vector));
             if exhausted || length * mix[steps - 1].abs() <= 1e-11 * scale {
                 return Ok((best.0, best.1, true));
@@ -89,39 +91,43 @@ fn leading(matrix: &Matrix, runtime: &Runtime) -> Result<(f64, Vec<f64>, bool)> 
 }
 
 /// Moves the feature that gains most to the other side, while one does. Gives the split's gain.
-fn refine(block: &Matrix, sides: &mut [f64], moving: bool) -> f64 {
-    let mut pulls: Vec<f64> = block.view().each_column().map(|column| dot(column, sides)).collect();
+fn refine(block: &Array2<f64>, sides: &mut [f64], moving: bool) -> f64 {
+    let mut pulls: Vec<f64> = block.each_column().map(|column| dot(column, sides)).collect();
     loop {
-        let gain = |at: usize| 2.0 * (block.column(at)[at] - sides[at] * pulls[at]);
+        let gain = |at: usize| 2.0 * (block[[at, at]] - sides[at] * pulls[at]);
         let best =
             (0..sides.len()).fold(0, |best, at| if gain(at) > gain(best) { at } else { best });
         if !moving || gain(best) < LEAST_GAIN {
             break;
         }
         sides[best] = -sides[best];
-        add_multiple(&mut pulls, 2.0 * sides[best], block.column(best));
+        add_multiple(&mut pulls, 2.0 * sides[best], block.column_slice(best));
     }
     dot(sides, &pulls) / 2.0
 }
 
-fn cluster(correlations: View, sigma: f64, refined: bool, runtime: &Runtime) -> Result<Modules> {
-    let count = correlations.rows;
+fn cluster(
+    correlations: ArrayView2<f64>,
+    sigma: f64,
+    refined: bool,
+    runtime: &Runtime,
+) -> Result<Modules> {
+    let count = correlations.nrows();
     // Weights below 1e-100, whose products would be slow subnormal numbers, are zero. So are those
     // of unknown correlations.
-    let weights = Matrix::from_fn(count, count, |a, b| {
-        let power = (correlations.column(b)[a].abs() - 1.0) / (sigma * sigma);
+    let weights = array::from_fn(count, count, |a, b| {
+        let power = (correlations[[a, b]].abs() - 1.0) / (sigma * sigma);
         if a != b && power > -230.0 { power.exp() } else { 0.0 }
     })?;
-    let strengths: Vec<f64> =
-        weights.view().each_column().map(|column| column.iter().sum()).collect();
+    let strengths: Vec<f64> = weights.each_column().map(|column| column.iter().sum()).collect();
     let total = strengths.iter().sum::<f64>().max(f64::MIN_POSITIVE);
     let mut found = Modules { members: Vec::new(), modularity: 0.0, converged: true };
     let mut open = vec![(0..count).collect::<Vec<_>>()];
     while let Some(members) = open.pop() {
-        let mut block = Matrix::zeros(members.len(), members.len())?;
+        let mut block = array::zeros(members.len(), members.len())?;
         for (at, &b) in members.iter().enumerate() {
             let (column, source, share) =
-                (block.column_mut(at), weights.column(b), strengths[b] / total);
+                (block.column_slice_mut(at), weights.column_slice(b), strengths[b] / total);
             column
                 .iter_mut()
                 .zip(&members)
@@ -152,7 +158,7 @@ fn cluster(correlations: View, sigma: f64, refined: bool, runtime: &Runtime) -> 
     Ok(found)
 }
 
-pub fn search(correlations: View, sigmas: &[f64], runtime: &Runtime) -> Result<Search> {
+pub fn search(correlations: ArrayView2<f64>, sigmas: &[f64], runtime: &Runtime) -> Result<Search> {
     runtime.expect(sigmas.len());
     let modularities = sigmas.par_iter().map(|&sigma| {
         let modularity = cluster(correlations, sigma, false, runtime)?.modularity;
@@ -162,13 +168,13 @@ pub fn search(correlations: View, sigmas: &[f64], runtime: &Runtime) -> Result<S
     let best = (0..sigmas.len())
         .fold(0, |best, at| if modularities[at] > modularities[best] { at } else { best });
     let modules = cluster(correlations, sigmas[best], true, runtime)?;
-    let mut degrees = vec![0.0; correlations.rows];
+    let mut degrees = vec![0.0; correlations.nrows()];
     for members in &modules.members {
         for &own in members {
             let others = members
                 .iter()
                 .filter(|&&other| other != own)
-                .map(|&other| correlations.column(own)[other].abs());
+                .map(|&other| correlations[[other, own]].abs());
             degrees[own] =
                 others.filter(|r| !r.is_nan()).sum::<f64>() / (members.len() - 1).max(1) as f64;
         }

@@ -6,12 +6,14 @@
 
 use std::convert::identity;
 
+use ndarray::ArrayView2;
 use rayon::prelude::*;
 
 use super::{Items, Triangle};
+use crate::array::Columns;
 use crate::error::try_zeroed;
 use crate::groups::pairs;
-use crate::{Result, Runtime, View};
+use crate::{Result, Runtime};
 
 const LANES: usize = 8;
 const ROWS: usize = 4;
@@ -34,10 +36,10 @@ pub(super) struct Panels {
 }
 
 impl Panels {
-    pub fn new(table: View, of: Items) -> Result<Self> {
+    pub fn new(table: ArrayView2<f64>, of: Items) -> Result<Self> {
         let (items, variables) = match of {
-            Items::Samples => (table.rows, table.columns),
-            Items::Features => (table.columns, table.rows),
+            Items::Samples => (table.nrows(), table.ncols()),
+            Items::Features => (table.ncols(), table.nrows()),
         };
         let (panels, length) = (items.div_ceil(LANES).max(1), variables.next_multiple_of(2));
         let mut values = try_zeroed::<[f64; LANES]>(panels * length)?;
@@ -46,7 +48,7 @@ impl Panels {
             let own = from..variables.min(from + width);
             if of == Items::Samples {
                 for variable in own {
-                    let mut parts = table.column(variable).chunks_exact(LANES);
+                    let mut parts = table.column_slice(variable).chunks_exact(LANES);
                     let mut places = entries[variable - from..].iter_mut().step_by(width);
                     parts
                         .by_ref()
@@ -60,7 +62,8 @@ impl Panels {
             }
             entries.par_chunks_mut(width).enumerate().for_each(|(panel, entries)| {
                 for (lane, item) in (panel * LANES..items).take(LANES).enumerate() {
-                    for (entry, &value) in entries.iter_mut().zip(&table.column(item)[own.clone()])
+                    for (entry, &value) in
+                        entries.iter_mut().zip(&table.column_slice(item)[own.clone()])
                     {
                         entry[lane] = value;
                     }

@@ -5,17 +5,23 @@
 
 use std::collections::HashMap;
 
+use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
 use super::Triangle;
+use crate::array::Columns;
 use crate::error::try_room;
+use crate::linalg::{Basis, dot};
 use crate::random::Permutations;
-use crate::summary::dot;
-use crate::{Error, Groups, Matrix, Result, Runtime, View};
+use crate::{Error, Groups, Result, Runtime};
+
+/// A column adds nothing if no more than this share of its length is new. The columns are not
+/// centred, so `lm()`'s 1e-7 would drop a covariate that is far from zero, such as a time stamp.
+const ALIASED: f64 = 1e-10;
 
 /// A model matrix without its intercept.
 pub struct Design<'a> {
-    pub columns: View<'a>,
+    pub columns: ArrayView2<'a, f64>,
     /// The term of each column, from 0.
     pub terms: &'a [usize],
     /// Test each term after all others, not after the earlier ones only.
@@ -34,43 +40,35 @@ pub struct Permanova {
     pub total: f64,
 }
 
-/// An orthonormal basis that starts with the intercept.
-struct Basis(Vec<Vec<f64>>);
-
-impl Basis {
-    fn new(samples: usize) -> Self {
-        Self(vec![vec![1.0 / (samples as f64).sqrt(); samples]])
-    }
-
-    /// Adds the columns of the chosen terms, and returns the directions that were new.
-    fn extend(&mut self, design: &Design, chosen: impl Fn(usize) -> bool) -> Vec<Vec<f64>> {
-        let before = self.0.len();
-        for (column, _) in design.columns.each_column().zip(design.terms).filter(|c| chosen(*c.1)) {
-            let mut rest = column.to_vec();
-            // Twice, because one pass of Gram-Schmidt leaves nearly aliased columns oblique.
-            for direction in self.0.iter().chain(&self.0) {
-                let along = dot(direction, &rest);
-                rest.iter_mut().zip(direction).for_each(|(value, unit)| *value -= along * unit);
-            }
-            let length = dot(&rest, &rest).sqrt();
-            if length > 1e-10 * dot(column, column).sqrt() {
-                self.0.push(rest.iter().map(|value| value / length).collect());
+/// The directions that the terms chosen by `own` add to the intercept and those chosen by `before`.
+fn added(
+    design: &Design,
+    before: impl Fn(usize) -> bool,
+    own: impl Fn(usize) -> bool,
+) -> Vec<Vec<f64>> {
+    let mut basis = Basis::new(ALIASED);
+    basis.extend(vec![1.0; design.columns.nrows()]);
+    let mut add = |chosen: &dyn Fn(usize) -> bool| {
+        for (column, &term) in design.columns.each_column().zip(design.terms) {
+            if chosen(term) {
+                basis.extend(column.to_vec());
             }
         }
-        self.0[before..].to_vec()
-    }
+        basis.rank()
+    };
+    let start = add(&before);
+    add(&own);
+    basis.into_vectors_from(start)
 }
 
 /// The directions of each term, and last of the whole model.
 fn spaces(design: &Design) -> Vec<Vec<Vec<f64>>> {
-    let samples = design.columns.rows;
     let terms = design.terms.iter().max().map_or(0, |last| last + 1);
     let space = |term: usize| {
-        let mut basis = Basis::new(samples);
-        basis.extend(design, |other| if design.marginal { other != term } else { other < term });
-        basis.extend(design, |other| other == term)
+        let before = |other| if design.marginal { other != term } else { other < term };
+        added(design, before, |other| other == term)
     };
-    (0..terms).map(space).chain([Basis::new(samples).extend(design, |_| true)]).collect()
+    (0..terms).map(space).chain([added(design, |_| false, |_| true)]).collect()
 }
 
 /// The lower triangle of the projection on `directions`, row by row, doubled off the diagonal.
@@ -83,10 +81,10 @@ fn projection(directions: &[Vec<f64>], samples: usize) -> Vec<f64> {
 }
 
 #[inline(always)]
-fn traces(gower: &Matrix, projections: &[Vec<f64>], order: &[usize]) -> Vec<f64> {
+fn traces(gower: &Array2<f64>, projections: &[Vec<f64>], order: &[usize]) -> Vec<f64> {
     let (mut sums, mut row) = (vec![0.0; projections.len()], vec![0.0; order.len()]);
     for (i, &sample) in order.iter().enumerate() {
-        let (source, row) = (gower.column(sample), &mut row[..=i]);
+        let (source, row) = (gower.column_slice(sample), &mut row[..=i]);
         for (value, &other) in row.iter_mut().zip(order) {
             *value = source[other];
         }
@@ -102,14 +100,16 @@ fn one_factor(design: &Design, spaces: &[Vec<Vec<f64>>]) -> Option<Groups> {
     let mut cells: HashMap<Vec<u64>, usize> = HashMap::new();
     let cell = |sample| {
         let next = cells.len();
-        *cells.entry(design.columns.row(sample).map(f64::to_bits).collect()).or_insert(next)
+        *cells
+            .entry(design.columns.row(sample).into_iter().copied().map(f64::to_bits).collect())
+            .or_insert(next)
     };
-    let groups = Groups::occurring((0..design.columns.rows).map(cell));
+    let groups = Groups::occurring((0..design.columns.nrows()).map(cell));
     (spaces.len() == 2 && groups.count() == spaces[0].len() + 1).then_some(groups)
 }
 
 /// tr(HG) for one factor, whose H is zero between groups: a fraction of the work of `traces`.
-fn between(gower: &Matrix, groups: &Groups, order: &[usize]) -> f64 {
+fn between(gower: &Array2<f64>, groups: &Groups, order: &[usize]) -> f64 {
     let mut samples = Vec::with_capacity(order.len());
     let of_group = |members: &Vec<usize>| {
         samples.clear();
@@ -117,7 +117,8 @@ fn between(gower: &Matrix, groups: &Groups, order: &[usize]) -> f64 {
         // Four rows at a time, whose sums do not wait for each other.
         let (mut sums, mut inside) = ([0.0; 4], 0.0);
         for (block, own) in samples.chunks(4).enumerate() {
-            let rows: [&[f64]; 4] = std::array::from_fn(|at| gower.column(own[at % own.len()]));
+            let rows: [&[f64]; 4] =
+                std::array::from_fn(|at| gower.column_slice(own[at % own.len()]));
             for &other in &samples[(4 * block + 4).min(samples.len())..] {
                 (0..4).for_each(|at| sums[at] += rows[at][other]);
             }
@@ -138,7 +139,7 @@ pub fn permanova(
 ) -> Result<Permanova> {
     let samples = distances.size;
     let gower = distances.centred(|d| d * d)?;
-    let total: f64 = (0..samples).map(|sample| gower.column(sample)[sample]).sum();
+    let total: f64 = (0..samples).map(|sample| gower[[sample, sample]]).sum();
     if total <= 0.0 {
         return Err(Error::invalid("All samples are identical: every distance is zero."));
     }

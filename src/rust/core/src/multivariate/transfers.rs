@@ -1,10 +1,12 @@
 //! Hartigan's transfers, which move one point at a time for as long as that lowers the sum of squares.
 
+use ndarray::ArrayView2;
 use rayon::prelude::*;
 
+use crate::array::{self, Columns, ColumnsMut};
 use crate::error::try_zeroed;
-use crate::summary::squared_distance;
-use crate::{Matrix, Result, Runtime, View};
+use crate::linalg::squared_distance;
+use crate::{Result, Runtime};
 
 const MOST_PASSES: usize = 100;
 
@@ -56,12 +58,12 @@ impl Coordinates for Coarse {
 }
 
 /// The points about the first of them, shrunk alike so that no square overflows.
-pub(super) fn coarse(points: View) -> Result<Vec<Coarse>> {
-    let (origin, width) = (points.column(0), points.rows.div_ceil(16).max(1));
+pub(super) fn coarse(points: ArrayView2<f64>) -> Result<Vec<Coarse>> {
+    let (origin, width) = (points.column_slice(0), points.nrows().div_ceil(16).max(1));
     let reach =
         |point: &[f64]| point.iter().zip(origin).fold(0.0, |most, (a, b)| (a - b).abs().max(most));
     let reach = points.par_columns().map(reach).reduce(|| f64::MIN_POSITIVE, f64::max);
-    let mut result = try_zeroed::<Coarse>(width * points.columns)?;
+    let mut result = try_zeroed::<Coarse>(width * points.ncols())?;
     result.par_chunks_mut(width).zip(points.par_columns()).for_each(|(coarse, point)| {
         for ((to, value), origin) in coarse.as_flattened_mut().iter_mut().zip(point).zip(origin) {
             *to = ((value - origin) / reach) as f32;
@@ -103,7 +105,7 @@ fn passes<T: Coordinates>(
         sizes[label] += 1.0;
         T::shift(&mut centres[at(label)], &points[at(index)], 1.0 / sizes[label]);
     }
-    let mut lower = Matrix::zeros(count, labels.len())?;
+    let mut lower = array::zeros(count, labels.len())?;
     let mut upper = vec![f64::INFINITY; labels.len()];
     let shares = |size: f64| (size / (size - 1.0) * (1.0 - 1e-12), size / (size + 1.0));
     let (mut leaving, mut joining): (Vec<f64>, Vec<f64>) =
@@ -112,7 +114,8 @@ fn passes<T: Coordinates>(
         runtime.check()?;
         let (anchors, mut drift, mut moved) = (centres.clone(), vec![0.0; count], 0);
         for index in 0..labels.len() {
-            let (own, point, lower) = (labels[index], &points[at(index)], lower.column_mut(index));
+            let (own, point, lower) =
+                (labels[index], &points[at(index)], lower.column_slice_mut(index));
             if sizes[own] < 2.0 {
                 continue;
             }
@@ -154,7 +157,7 @@ fn passes<T: Coordinates>(
         for index in 0..labels.len() {
             upper[index] += drift[labels[index]];
             lower
-                .column_mut(index)
+                .column_slice_mut(index)
                 .iter_mut()
                 .zip(&drift)
                 .for_each(|(bound, drift)| *bound -= drift);

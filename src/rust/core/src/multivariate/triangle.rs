@@ -1,8 +1,11 @@
 //! The distances between all pairs of items, in the order of R's `dist`.
 
+use ndarray::Array2;
+
+use crate::array::{self, Columns, ColumnsMut};
 use crate::error::try_zeroed;
 use crate::groups::pairs;
-use crate::{Groups, Matrix, Result};
+use crate::{Groups, Result};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Triangle {
@@ -60,14 +63,14 @@ impl Triangle {
     }
 
     /// Gower's matrix: −½ `entry(distance)` off the diagonal, centred by rows and columns.
-    pub(crate) fn centred(&self, entry: impl Fn(f64) -> f64) -> Result<Matrix> {
+    pub(crate) fn centred(&self, entry: impl Fn(f64) -> f64) -> Result<Array2<f64>> {
         let n = self.size;
         let halved = |a, b| if a == b { 0.0 } else { -0.5 * entry(self.get(a, b)) };
-        let mut matrix = Matrix::from_fn(n, n, halved)?;
-        let means: Vec<f64> = matrix.view().each_column().map(crate::summary::mean).collect();
+        let mut matrix = array::from_fn(n, n, halved)?;
+        let means: Vec<f64> = matrix.each_column().map(crate::summary::mean).collect();
         let overall = crate::summary::mean(&means);
         for column in 0..n {
-            for (value, mean) in matrix.column_mut(column).iter_mut().zip(&means) {
+            for (value, mean) in matrix.column_slice_mut(column).iter_mut().zip(&means) {
                 *value += overall - (mean + means[column]);
             }
         }

@@ -4,12 +4,15 @@
 //! between the groups, which is the global test of Goeman et al. (2004). Its null comes from shuffling
 //! the samples' labels, so the members keep their correlations.
 
+use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
+use crate::array::{self, Columns};
 use crate::error::try_filled;
+use crate::linalg::dot;
 use crate::random::Permutations;
-use crate::summary::{dot, is_negligible, mean, mid_ranks, present};
-use crate::{Groups, Matrix, Result, Runtime, View};
+use crate::summary::{is_negligible, mean, mid_ranks, present};
+use crate::{Groups, Result, Runtime};
 
 /// Features that are summed at once.
 const LANES: usize = 32;
@@ -29,7 +32,7 @@ pub struct Enrichment {
     /// Each feature's R²; 0 for one that does not vary.
     pub explained: Vec<f64>,
     /// Groups × features: the means of the standardised values.
-    pub means: Matrix,
+    pub means: Array2<f64>,
     pub statistic: Vec<f64>,
     /// For each set, how many of this call's share of the shuffles gave as large a statistic.
     pub reached: Vec<usize>,
@@ -75,16 +78,16 @@ fn explained(panel: &[[f64; LANES]], mut order: &[u32], sizes: &[usize]) -> [f64
 
 /// `sets` lists columns of `table`, and may overlap.
 pub fn test(
-    table: View,
+    table: ArrayView2<f64>,
     sets: &[Vec<usize>],
     design: &Design,
     runtime: &Runtime,
 ) -> Result<Enrichment> {
-    let (samples, members) = (table.rows, &design.groups.members);
-    let mut panels = try_filled([0.0; LANES], table.columns.div_ceil(LANES) * samples)?;
+    let (samples, members) = (table.nrows(), &design.groups.members);
+    let mut panels = try_filled([0.0; LANES], table.ncols().div_ceil(LANES) * samples)?;
     panels.par_chunks_mut(samples).enumerate().for_each(|(panel, rows)| {
-        for (lane, feature) in (panel * LANES..table.columns).take(LANES).enumerate() {
-            let mut values = table.column(feature).to_vec();
+        for (lane, feature) in (panel * LANES..table.ncols()).take(LANES).enumerate() {
+            let mut values = table.column_slice(feature).to_vec();
             standardise(&mut values, design);
             rows.iter_mut().zip(values).for_each(|(row, value)| row[lane] = value);
         }
@@ -110,7 +113,7 @@ pub fn test(
         set.iter().map(|&feature| found[feature]).sum::<f64>() / set.len() as f64
     };
     let mut observed = explain(&[by_group((0..samples).collect())]).swap_remove(0);
-    observed.truncate(table.columns);
+    observed.truncate(table.ncols());
     let statistic: Vec<f64> = sets.iter().map(|set| of_set(set, &observed)).collect();
 
     let (strata, count) = (design.strata.clone(), design.permutations);
@@ -128,7 +131,7 @@ pub fn test(
     });
     let add = |a: Vec<usize>, b: Vec<usize>| Ok(a.iter().zip(b).map(|(a, b)| a + b).collect());
     let reached = reached.try_reduce(|| vec![0; sets.len()], add)?;
-    let means = Matrix::from_fn(members.len(), table.columns, |group, feature| {
+    let means = array::from_fn(members.len(), table.ncols(), |group, feature| {
         let value = |&sample: &usize| panels[feature / LANES * samples + sample][feature % LANES];
         members[group].iter().map(value).sum::<f64>() / sizes[group] as f64
     })?;

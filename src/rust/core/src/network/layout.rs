@@ -2,18 +2,21 @@
 
 use std::collections::VecDeque;
 
-use crate::{Matrix, Result, Runtime};
+use ndarray::Array2;
+
+use crate::array::{self, Columns, ColumnsMut};
+use crate::{Result, Runtime};
 
 /// The steps between all nodes. Those that no path joins count as one step beyond the longest path.
-fn steps(nodes: usize, edges: &[(usize, usize)]) -> Result<Matrix> {
+fn steps(nodes: usize, edges: &[(usize, usize)]) -> Result<Array2<f64>> {
     let mut neighbours = vec![Vec::new(); nodes];
     for &(a, b) in edges {
         neighbours[a].push(b);
         neighbours[b].push(a);
     }
-    let mut steps = Matrix::from_fn(nodes, nodes, |a, b| if a == b { 0.0 } else { f64::NAN })?;
+    let mut steps = array::from_fn(nodes, nodes, |a, b| if a == b { 0.0 } else { f64::NAN })?;
     for start in 0..nodes {
-        let (steps, mut queue) = (steps.column_mut(start), VecDeque::from([start]));
+        let (steps, mut queue) = (steps.column_slice_mut(start), VecDeque::from([start]));
         while let Some(node) = queue.pop_front() {
             for &next in &neighbours[node] {
                 if steps[next].is_nan() {
@@ -23,13 +26,13 @@ fn steps(nodes: usize, edges: &[(usize, usize)]) -> Result<Matrix> {
             }
         }
     }
-    let beyond = steps.values.iter().copied().fold(0.0, f64::max) + 1.0;
-    steps.values.iter_mut().filter(|step| step.is_nan()).for_each(|step| *step = beyond);
+    let beyond = steps.flat().iter().copied().fold(0.0, f64::max) + 1.0;
+    steps.flat_mut().iter_mut().filter(|step| step.is_nan()).for_each(|step| *step = beyond);
     Ok(steps)
 }
 
 /// 2 × nodes, with an edge about 1 long. The same graph always gets the same places.
-pub fn layout(nodes: usize, edges: &[(usize, usize)], runtime: &Runtime) -> Result<Matrix> {
+pub fn layout(nodes: usize, edges: &[(usize, usize)], runtime: &Runtime) -> Result<Array2<f64>> {
     const ROUNDS: usize = 400;
     let steps = steps(nodes, edges)?;
     // A sunflower's spiral, on which no two nodes start together or in line.
@@ -43,7 +46,7 @@ pub fn layout(nodes: usize, edges: &[(usize, usize)], runtime: &Runtime) -> Resu
         for node in 0..nodes {
             let (own, mut sum, mut total) = (places[node], [0.0; 2], 0.0);
             for (other, &wanted) in
-                places.iter().zip(steps.column(node)).filter(|pair| *pair.1 > 0.0)
+                places.iter().zip(steps.column_slice(node)).filter(|pair| *pair.1 > 0.0)
             {
                 // Equal weights untangle the graph first; then near nodes count most.
                 let weight = if round < ROUNDS / 2 { 1.0 } else { wanted.powi(-2) };
@@ -55,19 +58,19 @@ pub fn layout(nodes: usize, edges: &[(usize, usize)], runtime: &Runtime) -> Resu
             places[node] = sum.map(|sum| sum / total);
         }
     }
-    Ok(Matrix { values: places.into_flattened(), rows: 2, columns: nodes })
+    Ok(array::from_vec(2, nodes, places.into_flattened()))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::summary::squared_distance;
+    use crate::linalg::squared_distance;
 
     #[test]
     fn a_chain_is_laid_out_straight_however_it_is_numbered() {
         let edges = [(3, 0), (0, 5), (5, 1), (1, 4), (4, 2)];
         let places = layout(6, &edges, &Runtime::default()).unwrap();
-        let ends = squared_distance(places.column(3), places.column(2)).sqrt();
+        let ends = squared_distance(places.column_slice(3), places.column_slice(2)).sqrt();
         assert!((ends - 5.0).abs() < 0.05, "{ends}");
     }
 }

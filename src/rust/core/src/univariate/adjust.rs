@@ -2,6 +2,8 @@
 
 use rayon::prelude::*;
 
+use crate::summary::step_up;
+
 #[derive(Clone, Copy, Debug)]
 pub enum Adjustment {
     None,
@@ -68,12 +70,6 @@ fn adjust_sorted(p: &[f64], method: Adjustment) -> Vec<f64> {
 
 fn step_down(mut values: Vec<f64>) -> Vec<f64> {
     (1..values.len()).for_each(|at| values[at] = values[at].max(values[at - 1]));
-    values
-}
-
-/// The running minimum from the last value to the first.
-pub(crate) fn step_up(mut values: Vec<f64>) -> Vec<f64> {
-    (1..values.len()).rev().for_each(|at| values[at - 1] = values[at - 1].min(values[at]));
     values
 }
 

@@ -2,10 +2,13 @@
 
 use std::collections::HashSet;
 
+use ndarray::ArrayView2;
+
 use super::{Results, for_groups};
+use crate::array::Columns;
 use crate::distribution::{f_upper, studentized_range};
 use crate::summary::{Moments, is_negligible};
-use crate::{Groups, Result, Runtime, View};
+use crate::{Groups, Result, Runtime};
 
 pub(crate) const COLUMNS: [&str; 5] = ["statistic", "df", "df_residual", "r2", "p_value"];
 
@@ -58,7 +61,7 @@ fn shape(counts: impl Iterator<Item = usize>) -> Option<(usize, usize)> {
     (groups > 1 && df > 0).then_some((groups, df))
 }
 
-pub fn anova(table: View, groups: &Groups, runtime: &Runtime) -> Result<Results> {
+pub fn anova(table: ArrayView2<f64>, groups: &Groups, runtime: &Runtime) -> Result<Results> {
     for_groups(table, groups, &COLUMNS, 1, runtime, |split, rows| {
         if let Some(fit) = OneWay::fit(split) {
             rows[0] = fit.row();
@@ -67,7 +70,7 @@ pub fn anova(table: View, groups: &Groups, runtime: &Runtime) -> Result<Results>
 }
 
 /// Tukey-Kramer: q = difference / √(MSE (1/n₁ + 1/n₂) / 2), with 95% family-wise limits.
-pub fn tukey(table: View, groups: &Groups, runtime: &Runtime) -> Result<Results> {
+pub fn tukey(table: ArrayView2<f64>, groups: &Groups, runtime: &Runtime) -> Result<Results> {
     const NAMES: [&str; 7] =
         ["mean1", "mean2", "estimate", "conf_low", "conf_high", "statistic", "p_value"];
     let shapes: HashSet<_> = table

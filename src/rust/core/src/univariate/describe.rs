@@ -1,13 +1,16 @@
 //! Each feature's summary in each group, and its trend along a continuous variable.
 
+use ndarray::ArrayView2;
+
 use super::{Results, for_features, for_groups};
 use crate::distribution::t_two_sided;
-use crate::summary::{Moments, dot, is_negligible, quantile};
-use crate::{Groups, Result, Runtime, View};
+use crate::linalg::dot;
+use crate::summary::{Moments, is_negligible, quantile};
+use crate::{Groups, Result, Runtime};
 
 /// `low` and `high` are the quantiles at `levels`. `reached` counts the values of at least `threshold`.
 pub fn describe(
-    table: View,
+    table: ArrayView2<f64>,
     groups: &Groups,
     levels: [f64; 2],
     threshold: f64,
@@ -33,7 +36,7 @@ pub fn describe(
 }
 
 /// Least squares on `along`, with the t-test of the slope. `sigma` is the residual deviation.
-pub fn trend(table: View, along: &[f64], runtime: &Runtime) -> Result<Results> {
+pub fn trend(table: ArrayView2<f64>, along: &[f64], runtime: &Runtime) -> Result<Results> {
     const NAMES: [&str; 7] = ["n", "slope", "intercept", "sigma", "r2", "statistic", "p_value"];
     for_features(table, &NAMES, 1, runtime, |feature, (): &mut (), rows| {
         let both = along.iter().zip(feature).filter(|(x, y)| !x.is_nan() && !y.is_nan());

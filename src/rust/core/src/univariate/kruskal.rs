@@ -1,10 +1,12 @@
 //! The Kruskal-Wallis test, and Dunn's comparisons after it.
 
+use ndarray::ArrayView2;
+
 use super::adjust::{Adjustment, adjust};
 use super::{Results, for_groups};
 use crate::distribution::{chi_square_upper, normal_upper};
 use crate::summary::{mean, rank_sums};
-use crate::{Groups, Result, Runtime, View};
+use crate::{Groups, Result, Runtime};
 
 /// All of a feature's values ranked together.
 struct Ranking {
@@ -41,7 +43,7 @@ impl Ranking {
     }
 }
 
-pub fn kruskal(table: View, groups: &Groups, runtime: &Runtime) -> Result<Results> {
+pub fn kruskal(table: ArrayView2<f64>, groups: &Groups, runtime: &Runtime) -> Result<Results> {
     for_groups(table, groups, &["statistic", "df", "p_value"], 1, runtime, |split, rows| {
         let Some(ranking) = Ranking::of(split) else { return };
         rows[0] = ranking.test(split);
@@ -49,7 +51,7 @@ pub fn kruskal(table: View, groups: &Groups, runtime: &Runtime) -> Result<Result
 }
 
 /// The same test of each pair of groups, ranked anew. The estimate is the difference of means.
-pub fn pairwise(table: View, groups: &Groups, runtime: &Runtime) -> Result<Results> {
+pub fn pairwise(table: ArrayView2<f64>, groups: &Groups, runtime: &Runtime) -> Result<Results> {
     const NAMES: [&str; 6] = ["mean1", "mean2", "estimate", "statistic", "df", "p_value"];
     let pairs = groups.pairs();
     for_groups(table, groups, &NAMES, pairs.len(), runtime, |split, rows| {
@@ -67,7 +69,7 @@ pub fn pairwise(table: View, groups: &Groups, runtime: &Runtime) -> Result<Resul
 /// Dunn (1964): Z = difference of mean ranks / √(variance (1/n₁ + 1/n₂)). `within` adjusts the
 /// p-values of one feature's pairs.
 pub fn dunn(
-    table: View,
+    table: ArrayView2<f64>,
     groups: &Groups,
     within: Adjustment,
     runtime: &Runtime,

@@ -3,21 +3,26 @@
 
 use std::collections::HashMap;
 
+use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
 use super::moderation::Prior;
+use crate::array::{Columns, ColumnsMut};
 use crate::distribution::{f_upper, t_critical, t_two_sided};
-use crate::model::add_multiple;
-use crate::summary::{Moments, dot, is_negligible};
-use crate::{Matrix, Result, Runtime, View};
+use crate::linalg::{Basis, add_multiple, dot};
+use crate::summary::{Moments, is_negligible};
+use crate::{Result, Runtime};
+
+/// A column adds nothing if no more than this share of its length is new, as in R's `lm()`.
+const ALIASED: f64 = 1e-7;
 
 pub struct Design<'a> {
     /// Samples × parameters.
-    pub columns: View<'a>,
+    pub columns: ArrayView2<'a, f64>,
     /// For each term, the columns that it is adjusted for, and its own.
     pub terms: Vec<(Vec<usize>, Vec<usize>)>,
     /// Parameters × marginal means, and the pairs of those to compare.
-    pub means: View<'a>,
+    pub means: ArrayView2<'a, f64>,
     pub pairs: Vec<(usize, usize)>,
 }
 
@@ -39,38 +44,9 @@ pub struct Fits {
     pub terms: Vec<[f64; 6]>,
     pub pairs: Vec<[f64; 9]>,
     /// Samples × features.
-    pub residuals: Matrix,
+    pub residuals: Array2<f64>,
     pub deviations: Vec<f64>,
     pub prior: Option<Prior>,
-}
-
-/// Orthonormal vectors, by Gram-Schmidt twice over.
-#[derive(Default)]
-struct Basis(Vec<Vec<f64>>);
-
-impl Basis {
-    /// Takes out of `values` their part in the basis, and gives its coordinates.
-    fn remove(&self, values: &mut [f64]) -> Vec<f64> {
-        let mut coordinates = vec![0.0; self.0.len()];
-        for (at, vector) in self.0.iter().enumerate().cycle().take(2 * self.0.len()) {
-            let overlap = dot(values, vector);
-            add_multiple(values, -overlap, vector);
-            coordinates[at] += overlap;
-        }
-        coordinates
-    }
-
-    /// Gives the coordinates of `values`: one more than there were vectors, unless they add nothing.
-    fn extend(&mut self, mut values: Vec<f64>) -> Vec<f64> {
-        let before = dot(&values, &values).sqrt();
-        let mut coordinates = self.remove(&mut values);
-        let length = dot(&values, &values).sqrt();
-        if length > 1e-7 * before {
-            self.0.push(values.iter().map(|value| value / length).collect());
-            coordinates.push(length);
-        }
-        coordinates
-    }
 }
 
 /// A linear function of the parameters as `weights` on the basis, and what those fail to reproduce
@@ -105,7 +81,7 @@ impl Function {
     }
 
     fn value(&self, effects: &[f64]) -> f64 {
-        let estimable = self.defects.iter().all(|defect| defect.abs() <= 1e-7 * self.size);
+        let estimable = self.defects.iter().all(|defect| defect.abs() <= ALIASED * self.size);
         if estimable { dot(&self.weights, effects) } else { f64::NAN }
     }
 }
@@ -134,22 +110,22 @@ struct Fit {
 
 impl Factored {
     fn new(design: &Design, rows: &[usize]) -> Self {
-        let mut basis = Basis::default();
+        let mut basis = Basis::new(ALIASED);
         let pick = |column: &[f64]| rows.iter().map(|&row| column[row]).collect();
         let coordinates: Vec<_> =
             design.columns.each_column().map(|column| basis.extend(pick(column))).collect();
         let term = |(before, own): &(Vec<usize>, Vec<usize>)| {
-            let mut part = Basis::default();
+            let mut part = Basis::new(ALIASED);
             let mut add = |columns: &[usize]| {
                 for &column in columns {
                     let mut padded = coordinates[column].clone();
-                    padded.resize(basis.0.len(), 0.0);
+                    padded.resize(basis.rank(), 0.0);
                     part.extend(padded);
                 }
-                part.0.len()
+                part.rank()
             };
             let (start, _) = (add(before), add(own));
-            part.0.split_off(start)
+            part.into_vectors_from(start)
         };
         let terms = design.terms.iter().map(term).collect();
         let means: Vec<_> =
@@ -194,20 +170,20 @@ impl Factored {
     }
 }
 
-fn fit_all(table: View, design: &Design, runtime: &Runtime) -> Result<Vec<Option<Fit>>> {
+fn fit_all(table: ArrayView2<f64>, design: &Design, runtime: &Runtime) -> Result<Vec<Option<Fit>>> {
     let mut patterns: HashMap<Vec<usize>, Vec<usize>> = HashMap::new();
     for (feature, values) in table.each_column().enumerate() {
         patterns
-            .entry((0..table.rows).filter(|&row| !values[row].is_nan()).collect())
+            .entry((0..table.nrows()).filter(|&row| !values[row].is_nan()).collect())
             .or_default()
             .push(feature);
     }
-    runtime.expect(table.columns);
+    runtime.expect(table.ncols());
     let fits = patterns.par_iter().flat_map(|(rows, features)| {
         let factored = runtime.check().map(|()| Factored::new(design, rows));
         features.par_iter().map(move |&feature| {
             runtime.step()?;
-            let values = rows.iter().map(|&row| table.column(feature)[row]).collect();
+            let values = rows.iter().map(|&row| table[[row, feature]]).collect();
             Ok((feature, factored.as_ref().map_err(Clone::clone)?.fit(design, values)))
         })
     });
@@ -217,7 +193,12 @@ fn fit_all(table: View, design: &Design, runtime: &Runtime) -> Result<Vec<Option
 }
 
 /// With `moderated`, each variance is drawn towards those of the other features.
-pub fn fit(table: View, design: &Design, moderated: bool, runtime: &Runtime) -> Result<Fits> {
+pub fn fit(
+    table: ArrayView2<f64>,
+    design: &Design,
+    moderated: bool,
+    runtime: &Runtime,
+) -> Result<Fits> {
     let fits = fit_all(table, design, runtime)?;
     let informative = fits.iter().flatten().filter(|fit| fit.df > 0.0);
     let variances: Vec<_> = informative.map(|fit| (fit.variance.unwrap_or(0.0), fit.df)).collect();
@@ -226,7 +207,7 @@ pub fn fit(table: View, design: &Design, moderated: bool, runtime: &Runtime) -> 
         terms: Vec::new(),
         pairs: Vec::new(),
         residuals: table.map_columns(|_, values| values.fill(f64::NAN))?,
-        deviations: vec![f64::NAN; table.columns],
+        deviations: vec![f64::NAN; table.ncols()],
         prior,
     };
     for (feature, fit) in fits.iter().enumerate() {
@@ -261,7 +242,8 @@ pub fn fit(table: View, design: &Design, moderated: bool, runtime: &Runtime) -> 
             ]
         }));
         result.deviations[feature] = variance.sqrt();
-        let cells = result.residuals.column_mut(feature).iter_mut().zip(table.column(feature));
+        let cells =
+            result.residuals.column_slice_mut(feature).iter_mut().zip(table.column_slice(feature));
         cells
             .filter(|cell| !cell.1.is_nan())
             .zip(&fit.residuals)

@@ -1,9 +1,11 @@
 //! Fixed-effect meta-analysis of the differences between two groups (Hedges and Olkin 1985).
 
+use ndarray::ArrayView2;
+
 use super::{Results, for_groups};
 use crate::distribution::{chi_square_upper, normal_quantile, normal_upper};
 use crate::summary::{Moments, is_negligible};
-use crate::{Groups, Result, Runtime, View};
+use crate::{Groups, Result, Runtime};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Effect {
@@ -45,7 +47,7 @@ fn effect(a: Moments, b: Moments, kind: Effect, fallback: f64) -> Option<(f64, f
 
 /// A row for each of `sets`, which lists the pairs of `cells` whose effects to combine.
 pub fn fixed_effect(
-    table: View,
+    table: ArrayView2<f64>,
     cells: &Groups,
     sets: &[Vec<(usize, usize)>],
     kind: Effect,

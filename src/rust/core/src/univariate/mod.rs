@@ -16,10 +16,12 @@ pub mod t;
 pub mod variance;
 pub mod wilcoxon;
 
+use ndarray::ArrayView2;
 use rayon::prelude::*;
 
+use crate::array::Columns;
 use crate::error::try_filled;
-use crate::{Groups, Result, Runtime, View};
+use crate::{Groups, Result, Runtime};
 
 /// Named columns of results. Each feature has the same number of consecutive rows.
 pub struct Results {
@@ -36,19 +38,19 @@ impl Results {
 
 /// Runs `test(feature, scratch, rows)` on every feature. A row that it leaves alone stays missing.
 fn for_features<Scratch: Default, const N: usize>(
-    table: View,
+    table: ArrayView2<f64>,
     names: &'static [&'static str; N],
     rows: usize,
     runtime: &Runtime,
     test: impl Fn(&[f64], &mut Scratch, &mut [[f64; N]]) + Sync,
 ) -> Result<Results> {
     const BATCH: usize = 32;
-    let mut values = try_filled([f64::NAN; N], rows.saturating_mul(table.columns))?;
-    runtime.expect(table.columns.div_ceil(BATCH));
+    let mut values = try_filled([f64::NAN; N], rows.saturating_mul(table.ncols()))?;
+    runtime.expect(table.ncols().div_ceil(BATCH));
     let batches = values.par_chunks_mut(rows.max(1) * BATCH).enumerate();
     batches.try_for_each_init(Scratch::default, |scratch, (batch, results)| {
         for (offset, result) in results.chunks_mut(rows).enumerate() {
-            test(table.column(batch * BATCH + offset), scratch, result);
+            test(table.column_slice(batch * BATCH + offset), scratch, result);
         }
         runtime.step()
     })?;
@@ -57,7 +59,7 @@ fn for_features<Scratch: Default, const N: usize>(
 
 /// As `for_features`, handing `test` the feature's values sorted into groups.
 fn for_groups<const N: usize>(
-    table: View,
+    table: ArrayView2<f64>,
     groups: &Groups,
     names: &'static [&'static str; N],
     rows: usize,

@@ -3,20 +3,23 @@
 use std::f64::consts::PI;
 use std::sync::OnceLock;
 
+use ndarray::ArrayView2;
+
 use super::{Results, for_groups};
 use crate::distribution::{normal_quantile, normal_upper};
-use crate::summary::{Moments, dot, is_negligible, mean};
-use crate::{Groups, Result, Runtime, View};
+use crate::linalg::dot;
+use crate::summary::{Moments, is_negligible, mean};
+use crate::{Groups, Result, Runtime};
 
 /// The sample sizes for which the approximations hold.
 const SIZES: std::ops::RangeInclusive<usize> = 3..=5000;
 
 /// Tests each feature's deviations from its group means. With one group that is the plain test.
-pub fn shapiro_wilk(table: View, groups: &Groups, runtime: &Runtime) -> Result<Results> {
-    let weights_by_size = vec![OnceLock::new(); table.rows + 1];
+pub fn shapiro_wilk(table: ArrayView2<f64>, groups: &Groups, runtime: &Runtime) -> Result<Results> {
+    let weights_by_size = vec![OnceLock::new(); table.nrows() + 1];
     for_groups(table, groups, &["n", "statistic", "p_value"], 1, runtime, |split, rows| {
         let mut size: f64 = 0.0;
-        let mut values = Vec::with_capacity(table.rows);
+        let mut values = Vec::with_capacity(table.nrows());
         // The residual of a lone value is zero by construction, and says nothing of the shape.
         for group in split.iter().filter(|group| group.len() > 1 || groups.count() == 1) {
             let middle = mean(group);

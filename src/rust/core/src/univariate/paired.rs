@@ -1,10 +1,12 @@
 //! Designs in which each unit is measured once in each group, and Friedman's test of them.
 
+use ndarray::ArrayView2;
+
 use super::{Results, for_features};
 use crate::distribution::chi_square_upper;
 use crate::groups::pairs;
 use crate::summary::rank_sums;
-use crate::{Result, Runtime, View};
+use crate::{Result, Runtime};
 
 /// For each unit, its sample in each group.
 pub struct Units {
@@ -28,7 +30,7 @@ impl Units {
     /// Runs `test` on every feature and pair of groups.
     pub(super) fn for_pairs<const N: usize>(
         &self,
-        table: View,
+        table: ArrayView2<f64>,
         names: &'static [&'static str; N],
         runtime: &Runtime,
         test: impl Fn(&mut Pair) -> [f64; N] + Sync,
@@ -54,7 +56,7 @@ impl Units {
 }
 
 /// Friedman's rank sum test with the correction for ties, over the units that have every group.
-pub fn friedman(table: View, units: &Units, runtime: &Runtime) -> Result<Results> {
+pub fn friedman(table: ArrayView2<f64>, units: &Units, runtime: &Runtime) -> Result<Results> {
     const NAMES: [&str; 4] = ["n", "statistic", "df", "p_value"];
     let k = units.groups as f64;
     for_features(table, &NAMES, 1, runtime, |feature, values: &mut Vec<_>, rows| {

@@ -2,13 +2,15 @@
 
 use std::collections::{HashMap, HashSet};
 
+use ndarray::ArrayView2;
 use rayon::prelude::*;
 
 use super::{Results, for_groups};
+use crate::array::Columns;
 use crate::error::try_filled;
 use crate::random::{Purpose, Stream};
 use crate::summary::{Moments, is_negligible};
-use crate::{Groups, Result, Runtime, View};
+use crate::{Groups, Result, Runtime};
 
 /// Ways to choose the smaller group from both, one after another. The first is the observed one.
 struct Choices {
@@ -41,7 +43,7 @@ impl Choices {
 
 /// Twice the smaller tail, each counting the observed arrangement. `exact` is 0 or 1.
 pub fn permuted_t(
-    table: View,
+    table: ArrayView2<f64>,
     groups: &Groups,
     permutations: usize,
     seed: i64,

@@ -1,10 +1,12 @@
 //! Student's and Welch's t-tests, with 95% limits.
 
+use ndarray::ArrayView2;
+
 use super::paired::Units;
 use super::{Results, for_groups};
 use crate::distribution::{t_critical, t_two_sided};
 use crate::summary::{Moments, is_negligible, mean};
-use crate::{Groups, Result, Runtime, View};
+use crate::{Groups, Result, Runtime};
 
 const NAMES: [&str; 8] =
     ["mean1", "mean2", "estimate", "conf_low", "conf_high", "statistic", "df", "p_value"];
@@ -27,7 +29,12 @@ fn row(means: [f64; 2], estimate: f64, error: f64, df: f64) -> [f64; 8] {
 }
 
 /// Each group's mean against `mu`, which is reported as `mean1`.
-pub fn one_sample(table: View, groups: &Groups, mu: f64, runtime: &Runtime) -> Result<Results> {
+pub fn one_sample(
+    table: ArrayView2<f64>,
+    groups: &Groups,
+    mu: f64,
+    runtime: &Runtime,
+) -> Result<Results> {
     for_groups(table, groups, &NAMES, groups.count(), runtime, |split, rows| {
         for (result, values) in rows.iter_mut().zip(split) {
             let m = Moments::of(values);
@@ -38,7 +45,12 @@ pub fn one_sample(table: View, groups: &Groups, mu: f64, runtime: &Runtime) -> R
 }
 
 /// All pairs of groups, with a variance pooled over the pair or with Welch's degrees of freedom.
-pub fn unpaired(table: View, groups: &Groups, pooled: bool, runtime: &Runtime) -> Result<Results> {
+pub fn unpaired(
+    table: ArrayView2<f64>,
+    groups: &Groups,
+    pooled: bool,
+    runtime: &Runtime,
+) -> Result<Results> {
     let pairs = groups.pairs();
     for_groups(table, groups, &NAMES, pairs.len(), runtime, |split, rows| {
         let moments: Vec<_> = split.iter().map(|values| Moments::of(values)).collect();
@@ -59,7 +71,7 @@ pub fn unpaired(table: View, groups: &Groups, pooled: bool, runtime: &Runtime) -
 }
 
 /// All pairs of groups, on the differences within units that have both values.
-pub fn paired(table: View, units: &Units, runtime: &Runtime) -> Result<Results> {
+pub fn paired(table: ArrayView2<f64>, units: &Units, runtime: &Runtime) -> Result<Results> {
     units.for_pairs(table, &NAMES, runtime, |pair| {
         let m = Moments::of(&pair.differences);
         let error = (m.variance() / m.count).sqrt();

@@ -1,20 +1,20 @@
 //! Do the groups vary equally?
 
+use ndarray::ArrayView2;
+
 use super::anova::{self, OneWay};
 use super::{Results, for_groups};
 use crate::distribution::chi_square_upper;
-use crate::summary::{Moments, is_negligible, mean, median};
-use crate::{Groups, Result, Runtime, View};
-
-/// The middle of a group.
-#[derive(Clone, Copy)]
-pub enum Center {
-    Median,
-    Mean,
-}
+use crate::summary::{Center, Moments, is_negligible, mean, median};
+use crate::{Groups, Result, Runtime};
 
 /// Levene's test: an ANOVA of absolute deviations from each group's centre.
-pub fn levene(table: View, groups: &Groups, center: Center, runtime: &Runtime) -> Result<Results> {
+pub fn levene(
+    table: ArrayView2<f64>,
+    groups: &Groups,
+    center: Center,
+    runtime: &Runtime,
+) -> Result<Results> {
     for_groups(table, groups, &anova::COLUMNS, 1, runtime, |split, rows| {
         let mut size: f64 = 0.0;
         for values in split.iter_mut() {
@@ -33,7 +33,7 @@ pub fn levene(table: View, groups: &Groups, center: Center, runtime: &Runtime) -
 
 /// Bartlett's test, over the groups that have two values or more. It takes the logarithm of each
 /// variance, so a constant group leaves the feature untested.
-pub fn bartlett(table: View, groups: &Groups, runtime: &Runtime) -> Result<Results> {
+pub fn bartlett(table: ArrayView2<f64>, groups: &Groups, runtime: &Runtime) -> Result<Results> {
     for_groups(table, groups, &["statistic", "df", "p_value"], 1, runtime, |split, rows| {
         let usable = split.iter().filter(|values| values.len() > 1);
         let moments: Vec<_> = usable.map(|values| Moments::of(values)).collect();

@@ -1,12 +1,14 @@
 //! Wilcoxon's rank sum and signed rank tests: exact for fewer than 50 untied values, otherwise by
 //! the normal approximation with corrections for ties and continuity.
 
+use ndarray::ArrayView2;
+
 use super::paired::Units;
 use super::{Results, for_groups, shift};
 use crate::distribution::normal_upper;
 use crate::distribution::rank::{EXACT_BELOW, ExactRanks};
 use crate::summary::{mean, rank_sums};
-use crate::{Groups, Result, Runtime, View};
+use crate::{Groups, Result, Runtime};
 
 const NAMES: [&str; 5] = ["mean1", "mean2", "estimate", "statistic", "p_value"];
 
@@ -15,7 +17,7 @@ fn approximate(excess: f64, variance: f64) -> f64 {
 }
 
 /// All pairs of groups. The statistic counts the pairs of samples in which the later group is higher.
-pub fn rank_sum(table: View, groups: &Groups, runtime: &Runtime) -> Result<Results> {
+pub fn rank_sum(table: ArrayView2<f64>, groups: &Groups, runtime: &Runtime) -> Result<Results> {
     let (pairs, exact) = (groups.pairs(), ExactRanks::default());
     for_groups(table, groups, &NAMES, pairs.len(), runtime, |split, rows| {
         split.iter_mut().for_each(|values| values.sort_unstable_by(f64::total_cmp));
@@ -43,7 +45,7 @@ pub fn rank_sum(table: View, groups: &Groups, runtime: &Runtime) -> Result<Resul
 }
 
 /// All pairs of groups. The statistic sums the ranks of the units in which the later group is higher.
-pub fn signed_rank(table: View, units: &Units, runtime: &Runtime) -> Result<Results> {
+pub fn signed_rank(table: ArrayView2<f64>, units: &Units, runtime: &Runtime) -> Result<Results> {
     let exact = ExactRanks::default();
     units.for_pairs(table, &NAMES, runtime, |pair| {
         let changed = pair.differences.iter().filter(|&&change| change != 0.0);
