@@ -1,10 +1,11 @@
 //! Seeded random streams, and the permutations drawn from them.
 //!
-//! Only ChaCha's raw words come from a library. They are turned into numbers here, because a seed
-//! must keep giving the same results when that library changes its own methods.
+//! New sampling should use rand, for which a [`Stream`] is a generator. rand may change its methods
+//! in a new version, so pin a few draws of each in a test. The methods here are those that released
+//! results were drawn with, and must keep giving the same numbers.
 
+use rand::{RngCore, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use rand_chacha::rand_core::{RngCore, SeedableRng};
 use sha2::{Digest, Sha256};
 
 use crate::Groups;
@@ -108,6 +109,22 @@ impl Stream {
     }
 }
 
+impl RngCore for Stream {
+    #[inline]
+    fn next_u32(&mut self) -> u32 {
+        self.0.next_u32()
+    }
+
+    #[inline]
+    fn next_u64(&mut self) -> u64 {
+        self.0.next_u64()
+    }
+
+    fn fill_bytes(&mut self, bytes: &mut [u8]) {
+        self.0.fill_bytes(bytes);
+    }
+}
+
 /// The rearrangements of a permutation test. Each can be made on its own from its index.
 pub enum Permutations {
     /// Random shuffles within strata.
@@ -192,7 +209,28 @@ pub(crate) fn shuffled_labels(
 mod tests {
     use std::collections::{HashMap, HashSet};
 
+    use rand::Rng;
+    use rand::seq::SliceRandom;
+
     use super::*;
+
+    #[test]
+    fn a_seed_keeps_its_draws() {
+        let mut stream = Stream::new(1, Purpose::Simulation, 0);
+        assert_eq!([stream.uniform(), stream.uniform()], [0.23552759232624065, 0.8297170553216705]);
+    }
+
+    #[test]
+    fn rand_draws_from_the_same_words() {
+        let stream = || Stream::nested(7, Purpose::Tree, 2, 3);
+        let (mut own, mut through_rand) = (stream(), stream());
+        assert_eq!(own.below(1 << 16), (through_rand.random::<u32>() >> 16) as usize);
+        assert!((own.uniform() - through_rand.random::<f64>()).abs() < 1e-15);
+        let (mut first, mut second) = (Vec::from_iter(0..20), Vec::from_iter(0..20));
+        first.shuffle(&mut own);
+        second.shuffle(&mut through_rand);
+        assert!(first == second && !first.is_sorted());
+    }
 
     #[test]
     fn few_orders_are_listed_once_each_within_strata() {
