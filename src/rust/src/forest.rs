@@ -2,15 +2,16 @@
 
 use extendr_api::prelude::*;
 use peakstats_core::distribution::binomial_limits;
-use peakstats_core::forest::{self, Forest, Node, Parameters, Proximity, Tree};
+use peakstats_core::forest::{self, Forest, Parameters, Proximity};
+use peakstats_core::trees::{Node, Tree};
 
 use crate::convert::{choice, counts, groups, index, indices, matrix, numbers, positions, view};
 use crate::session::Session;
 
 /// `target` is a split's right child within its tree, or a leaf's class. A leaf has no `feature`.
-fn node_columns(trees: &[Tree]) -> List {
+fn node_columns(trees: &[Tree<usize>]) -> List {
     let nodes = trees.iter().flat_map(|tree| &tree.nodes).map(|node| match *node {
-        Node::Leaf { class } => (None, f64::NAN, class),
+        Node::Leaf(class) => (None, f64::NAN, class),
         Node::Split { feature, threshold, right, .. } => (Some(feature), threshold, right),
     });
     let nodes: Vec<_> = nodes.collect();
@@ -90,11 +91,11 @@ fn rs_forest_votes(
             let target = index(target).unwrap_or(usize::MAX);
             match index(feature) {
                 Some(feature) => Node::Split { feature, threshold, right: target, gain: 0.0 },
-                None => Node::Leaf { class: target },
+                None => Node::Leaf(target),
             }
         });
     let tree = |&size: &i32| Tree { nodes: nodes.by_ref().take(size as usize).collect() };
-    let trees: Vec<Tree> = sizes.iter().map(tree).collect();
+    let trees: Vec<Tree<usize>> = sizes.iter().map(tree).collect();
     session.run(|runtime| forest::predict(&trees, classes, table, runtime), matrix)
 }
 

@@ -22,6 +22,7 @@ pub mod random;
 mod runtime;
 mod summary;
 pub mod table;
+pub mod trees;
 pub mod univariate;
 
 pub use error::{Error, Result};

@@ -8,18 +8,16 @@
 use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
+use super::regression_forest;
 use super::scale::{Spread, scale};
 use crate::array::Columns;
 use crate::linalg::dot;
 use crate::random::{Purpose, Stream};
-use crate::summary::{Moments, mean, mid_ranks, present};
+use crate::summary::{Moments, mid_ranks, present};
 use crate::{Result, Runtime};
 
-const TREES: usize = 100;
 const PREDICTORS: usize = 30;
 const ROUNDS: usize = 5;
-/// A node of no more samples is a leaf.
-const LEAF: usize = 5;
 
 /// A feature without any value stays missing. `part` tells apart the blocks of one table.
 pub fn impute(
@@ -44,10 +42,9 @@ pub fn impute(
             if runtime.step().is_ok() && !predictors[feature].is_empty() {
                 // The same draws in each round, so that the change is that of the table alone.
                 let mut stream = Stream::nested(seed, Purpose::Imputation, part, feature);
-                let columns =
+                let columns: Vec<_> =
                     predictors[feature].iter().map(|&other| current.column_slice(other)).collect();
-                Regression { target: table.column_slice(feature), columns, sorted: Vec::new() }
-                    .fill(values, &mut stream);
+                regression_forest::fill(values, table.column_slice(feature), &columns, &mut stream);
             }
         })?;
         runtime.check()?;
@@ -99,71 +96,4 @@ fn choose_predictors(
         Ok(others.iter().take(PREDICTORS).map(|other| other.1).collect())
     };
     (0..table.ncols()).into_par_iter().map(choose).collect()
-}
-
-struct Regression<'a> {
-    /// With its gaps.
-    target: &'a [f64],
-    columns: Vec<&'a [f64]>,
-    sorted: Vec<(f64, f64)>,
-}
-
-impl Regression<'_> {
-    /// Writes the forest's prediction into each gap. A tree is grown only where gaps fall.
-    fn fill(&mut self, values: &mut [f64], stream: &mut Stream) {
-        let (gaps, known): (Vec<usize>, Vec<usize>) =
-            (0..values.len()).partition(|&s| self.target[s].is_nan());
-        gaps.iter().for_each(|&gap| values[gap] = 0.0);
-        for _ in 0..TREES {
-            let bag: Vec<usize> = known.iter().map(|_| known[stream.below(known.len())]).collect();
-            let mut pending = vec![(bag, gaps.clone())];
-            while let Some((bag, gaps)) = pending.pop() {
-                let Some((column, threshold)) = self.split(&bag, stream) else {
-                    let level =
-                        mean(&bag.iter().map(|&sample| self.target[sample]).collect::<Vec<_>>());
-                    gaps.iter().for_each(|&gap| values[gap] += level / TREES as f64);
-                    continue;
-                };
-                let goes_left = |sample: &usize| self.columns[column][*sample] <= threshold;
-                let (bags, gaps): ((Vec<_>, _), (Vec<_>, _)) =
-                    (bag.into_iter().partition(goes_left), gaps.into_iter().partition(goes_left));
-                pending.extend(
-                    [(bags.0, gaps.0), (bags.1, gaps.1)]
-                        .into_iter()
-                        .filter(|side| !side.1.is_empty()),
-                );
-            }
-        }
-    }
-
-    /// The cut that lowers the sum of squares most, among a third of the columns.
-    fn split(&mut self, bag: &[usize], stream: &mut Stream) -> Option<(usize, f64)> {
-        if bag.len() <= LEAF {
-            return None;
-        }
-        let (size, total) =
-            (bag.len() as f64, bag.iter().map(|&sample| self.target[sample]).sum::<f64>());
-        let (mut pool, mut best, mut most): (Vec<usize>, _, _) =
-            ((0..self.columns.len()).collect(), None, 0.0);
-        for taken in 0..pool.len().div_ceil(3) {
-            let column = stream.take(&mut pool, taken);
-            self.sorted.clear();
-            self.sorted.extend(
-                bag.iter().map(|&s| (self.columns[column][s], self.target[s] - total / size)),
-            );
-            self.sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let mut sum = 0.0;
-            for (pair, left) in self.sorted.windows(2).zip(1..) {
-                sum += pair[0].1;
-                let (gain, midway) = (
-                    sum * sum / (f64::from(left) * (size - f64::from(left))),
-                    pair[0].0 / 2.0 + pair[1].0 / 2.0,
-                );
-                if gain > most && (pair[0].0..pair[1].0).contains(&midway) {
-                    (best, most) = (Some((column, midway)), gain);
-                }
-            }
-        }
-        best
-    }
 }

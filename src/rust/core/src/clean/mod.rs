@@ -12,4 +12,5 @@ mod loess;
 pub mod medoid;
 pub mod normalize;
 pub mod ranks;
+mod regression_forest;
 pub mod scale;

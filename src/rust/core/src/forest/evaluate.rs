@@ -6,9 +6,9 @@
 
 use ndarray::ArrayView2;
 
-use super::{Node, Tree};
 use crate::array::Columns;
 use crate::random::Stream;
+use crate::trees::{Node, Tree};
 use crate::{Groups, Runtime};
 
 /// Numbered sets of samples.
@@ -111,7 +111,12 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub fn evaluate(&mut self, tree: &Tree, bag: &[usize], stream: &mut Stream) -> &Evaluation {
+    pub fn evaluate(
+        &mut self,
+        tree: &Tree<usize>,
+        bag: &[usize],
+        stream: &mut Stream,
+    ) -> &Evaluation {
         self.runtime.vectorised(
             #[inline(always)]
             || {
@@ -142,7 +147,7 @@ impl<'a> Evaluator<'a> {
     }
 
     #[inline(always)]
-    fn descend(&mut self, tree: &Tree) {
+    fn descend(&mut self, tree: &Tree<usize>) {
         self.goes_left.reset(tree.nodes.len(), self.table.nrows());
         self.arrives.reset(tree.nodes.len(), self.table.nrows());
         self.result.leaves.resize(self.table.nrows(), 0);
@@ -174,17 +179,17 @@ impl<'a> Evaluator<'a> {
     }
 
     #[inline(always)]
-    fn ascend(&mut self, tree: &Tree) {
+    fn ascend(&mut self, tree: &Tree<usize>) {
         self.correct.reset(tree.nodes.len(), self.table.nrows());
         self.ends.resize(tree.nodes.len(), 0);
         for (index, node) in tree.nodes.iter().enumerate().rev() {
             self.ends[index] = match *node {
-                Node::Leaf { .. } => index + 1,
+                Node::Leaf(_) => index + 1,
                 Node::Split { right, .. } => self.ends[right],
             };
             for word in 0..self.unseen.len() {
                 *self.correct.word_mut(index, word) = match *node {
-                    Node::Leaf { class } => self.classes.word(class, word),
+                    Node::Leaf(class) => self.classes.word(class, word),
                     Node::Split { right, .. } => choose(
                         self.goes_left.word(index, word),
                         self.correct.word(index + 1, word),
@@ -196,7 +201,7 @@ impl<'a> Evaluator<'a> {
     }
 
     #[inline(always)]
-    fn shuffle_features(&mut self, tree: &Tree, stream: &mut Stream) {
+    fn shuffle_features(&mut self, tree: &Tree<usize>, stream: &mut Stream) {
         let mut splits = std::mem::take(&mut self.splits);
         splits.sort_unstable();
         self.shuffled.resize(tree.nodes.len(), (0, 0));
@@ -225,7 +230,7 @@ impl<'a> Evaluator<'a> {
     #[inline(always)]
     fn shuffle_below(
         &mut self,
-        tree: &Tree,
+        tree: &Tree<usize>,
         nested: &[(usize, usize)],
         word: usize,
         taken: &mut usize,

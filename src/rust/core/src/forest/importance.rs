@@ -3,9 +3,9 @@
 use ndarray::Array2;
 
 use super::evaluate::Evaluation;
-use super::{Node, Tree};
 use crate::Result;
 use crate::array::{self, Columns, ColumnsMut};
+use crate::trees::{Node, Tree};
 
 /// One column a feature: for each class and then overall, the sum of the falls in accuracy and of
 /// their squares; last the sum of Gini gains.
@@ -23,7 +23,7 @@ impl Tally {
         self.sums.fill(0.0);
     }
 
-    pub fn add(&mut self, tree: &Tree, evaluation: &Evaluation) {
+    pub fn add(&mut self, tree: &Tree<usize>, evaluation: &Evaluation) {
         let unseen = evaluation.out_of_bag.len() as u32;
         for (&feature, losses) in
             evaluation.features.iter().zip(evaluation.losses.chunks(self.classes))

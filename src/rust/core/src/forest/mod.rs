@@ -4,29 +4,32 @@
 //! searching many candidate features at a time (`lanes`, `wide`), and passing samples down a tree as
 //! sets of bits (`evaluate`).
 
+mod bag;
 mod evaluate;
-mod grow;
+mod gini;
 mod importance;
 mod lanes;
 mod null;
+mod predict;
 mod ranks;
 mod split;
-mod tree;
 mod votes;
 mod wide;
 
 use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
+use self::bag::Bagger;
 use self::evaluate::{Evaluation, Evaluator};
-use self::grow::Grower;
+use self::gini::Gini;
 use self::importance::Tally;
 pub use self::null::{Reached, q_values};
+pub use self::predict::predict;
 use self::ranks::Ranks;
-pub use self::tree::{Node, Tree, predict};
 use self::votes::Votes;
 use crate::array;
 use crate::random::{Purpose, Stream};
+use crate::trees::{Grower, Side, Tree};
 use crate::{Error, Groups, Result, Runtime};
 
 /// Which trees count towards the proximity of two samples.
@@ -53,7 +56,7 @@ pub struct Parameters {
 }
 
 pub struct Forest {
-    pub trees: Vec<Tree>,
+    pub trees: Vec<Tree<usize>>,
     /// Out of bag; `None` for a sample that every tree saw.
     pub predicted: Vec<Option<usize>>,
     /// Classes × samples: out-of-bag votes.
@@ -80,7 +83,9 @@ struct Training<'a, 'table> {
 
 /// One thread's means of making the trees of one forest.
 struct Nursery<'a, 'table> {
-    grower: Grower<'a, 'table>,
+    bagger: Bagger<'a>,
+    criterion: Gini<'a, 'table>,
+    grower: Grower<usize>,
     evaluator: Evaluator<'a>,
     seed: i64,
     /// 0 for the observed labels, then the permutations.
@@ -92,15 +97,18 @@ impl<'a, 'table> Nursery<'a, 'table> {
         let classes = Groups::from_labels(labels);
         Self {
             evaluator: Evaluator::new(training.table.view(), &classes, training.runtime),
-            grower: Grower::new(training, labels),
+            bagger: Bagger::new(training.units, labels, training.parameters),
+            criterion: Gini::new(training, labels, classes.count()),
+            grower: Grower::new(Side::Left),
             seed: training.parameters.seed,
             forest,
         }
     }
 
-    fn make(&mut self, index: usize) -> (&Tree, &Evaluation) {
+    fn make(&mut self, index: usize) -> (&Tree<usize>, &Evaluation) {
         let mut stream = Stream::nested(self.seed, Purpose::Tree, self.forest, index);
-        let (tree, bag) = self.grower.grow(&mut stream);
+        let bag = self.bagger.draw(&mut stream);
+        let tree = self.grower.grow(bag, |samples, _| self.criterion.decide(samples, &mut stream));
         (tree, self.evaluator.evaluate(tree, bag, &mut stream))
     }
 }

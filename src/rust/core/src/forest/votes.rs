@@ -2,12 +2,13 @@
 
 use ndarray::Array2;
 
+use super::Proximity;
 use super::evaluate::Evaluation;
-use super::{Node, Proximity, Tree};
 use crate::Result;
 use crate::array::{self, Columns, ColumnsMut};
 use crate::random::{Purpose, Stream};
 use crate::summary::{mean, present};
+use crate::trees::{Node, Tree};
 
 pub(super) struct Votes<'a> {
     labels: &'a [usize],
@@ -24,9 +25,9 @@ impl<'a> Votes<'a> {
         Ok(Self { labels, counts: array::zeros(classes, labels.len())?, tie_breaks })
     }
 
-    pub fn add(&mut self, tree: &Tree, evaluation: &Evaluation) {
+    pub fn add(&mut self, tree: &Tree<usize>, evaluation: &Evaluation) {
         for &sample in &evaluation.out_of_bag {
-            if let Node::Leaf { class } = tree.nodes[evaluation.leaves[sample]] {
+            if let Node::Leaf(class) = tree.nodes[evaluation.leaves[sample]] {
                 self.counts[[class, sample]] += 1.0;
             }
         }

@@ -1,30 +1,20 @@
-//! Drawing a bag of samples and growing a tree on it until its leaves are pure.
+//! The forest's criterion: the cut that lowers Gini impurity most, until the leaves are pure.
 
-use std::ops::Range;
-
+use super::Training;
 use super::lanes::{Candidates, LANES, LaneSearch};
 use super::ranks::Ranks;
 use super::split::{Cut, NodeSamples, ScalarSearch};
 use super::wide::WideSearch;
-use super::{Node, Training, Tree};
 use crate::array::Columns;
 use crate::random::Stream;
+use crate::trees::{Decision, midway};
 
 const ABSENT: u16 = u16::MAX;
 
-/// Its buffers are reused, but nothing carries over from one tree to the next.
-pub(super) struct Grower<'a, 'table> {
+/// Its buffers are reused, but nothing carries over from one node to the next.
+pub(super) struct Gini<'a, 'table> {
     training: &'a Training<'a, 'table>,
     labels: &'a [usize],
-    /// The units to draw from, and how many to draw from each list.
-    strata: Vec<Vec<usize>>,
-    draws: usize,
-    tree: Tree,
-    /// Each node's samples are a run of the bag.
-    bag: Vec<usize>,
-    spare: Vec<usize>,
-    /// Runs still to be made into nodes, with the split whose right child they are.
-    pending: Vec<(Range<usize>, Option<usize>)>,
     node: NodeSamples,
     /// The node's number of each class, and the class of each number.
     numbers: Vec<u16>,
@@ -37,28 +27,13 @@ pub(super) struct Grower<'a, 'table> {
     wide: WideSearch,
 }
 
-impl<'a, 'table> Grower<'a, 'table> {
-    pub fn new(training: &'a Training<'a, 'table>, labels: &'a [usize]) -> Self {
-        let (parameters, units) = (training.parameters, training.units.count());
-        let classes = training.units.by_class(|sample| labels[sample]);
-        let numbers = vec![ABSENT; classes.count()];
-        let smallest = classes.members.iter().map(Vec::len).min().unwrap_or(0);
-        let (strata, draws) = match (parameters.balanced, parameters.replace) {
-            (true, _) => (classes.members, smallest.div_ceil(2)),
-            (false, true) => (vec![(0..units).collect()], units),
-            (false, false) => (vec![(0..units).collect()], (units * 632).div_ceil(1000)),
-        };
+impl<'a, 'table> Gini<'a, 'table> {
+    pub fn new(training: &'a Training<'a, 'table>, labels: &'a [usize], classes: usize) -> Self {
         Self {
             training,
             labels,
-            strata,
-            draws,
-            tree: Tree::default(),
-            bag: Vec::new(),
-            spare: Vec::new(),
-            pending: Vec::new(),
             node: NodeSamples::default(),
-            numbers,
+            numbers: vec![ABSENT; classes],
             classes: Vec::new(),
             left_counts: Vec::new(),
             candidates: Vec::new(),
@@ -69,62 +44,34 @@ impl<'a, 'table> Grower<'a, 'table> {
         }
     }
 
-    /// The tree, and the samples that it saw.
-    pub fn grow(&mut self, stream: &mut Stream) -> (&Tree, &[usize]) {
-        self.draw_bag(stream);
-        let training = self.training;
-        match &training.ranks {
-            Ranks::Narrow(ranks) => self.grow_nodes(ranks, stream),
-            Ranks::Wide(ranks) => self.grow_nodes(ranks, stream),
-        }
-        (&self.tree, &self.bag)
-    }
-
-    fn draw_bag(&mut self, stream: &mut Stream) {
-        self.bag.clear();
-        for units in &self.strata {
-            self.spare.clone_from(units);
-            for taken in 0..self.draws {
-                let unit = if self.training.parameters.replace {
-                    units[stream.below(units.len())]
-                } else {
-                    stream.take(&mut self.spare, taken)
-                };
-                self.bag.extend(self.training.units.members[unit].iter().copied());
-            }
+    pub fn decide(&mut self, samples: &mut [usize], stream: &mut Stream) -> Decision<usize> {
+        match &self.training.ranks {
+            Ranks::Narrow(ranks) => self.decide_by(ranks, samples, stream),
+            Ranks::Wide(ranks) => self.decide_by(ranks, samples, stream),
         }
     }
 
-    fn grow_nodes<R: Copy + Into<u16>>(&mut self, ranks: &[R], stream: &mut Stream) {
-        self.tree.nodes.clear();
-        self.pending.push((0..self.bag.len(), None));
-        while let Some((run, parent)) = self.pending.pop() {
-            let index = self.tree.nodes.len();
-            if let Some(Node::Split { right, .. }) =
-                parent.map(|parent| &mut self.tree.nodes[parent])
-            {
-                *right = index;
-            }
-            self.enter(run.clone());
-            let cut =
-                if self.classes.len() > 1 { self.search(ranks, stream) } else { Cut::default() };
-            if cut.score == 0.0 {
-                self.tree.nodes.push(Node::Leaf { class: self.majority(stream) });
-                continue;
-            }
-            let (node, middle) = self.apply(cut, run.clone(), ranks);
-            self.tree.nodes.push(node);
-            self.pending.extend([(middle..run.end, Some(index)), (run.start..middle, None)]);
+    fn decide_by<R: Copy + Into<u16>>(
+        &mut self,
+        ranks: &[R],
+        samples: &mut [usize],
+        stream: &mut Stream,
+    ) -> Decision<usize> {
+        self.enter(samples);
+        let cut = if self.classes.len() > 1 { self.search(ranks, stream) } else { Cut::default() };
+        if cut.score == 0.0 {
+            return Decision::Leaf(self.majority(stream));
         }
+        self.apply(cut, samples, ranks)
     }
 
-    fn enter(&mut self, run: Range<usize>) {
+    fn enter(&mut self, run: &[usize]) {
         self.classes.drain(..).for_each(|class| self.numbers[class] = ABSENT);
         let NodeSamples { samples, classes, counts } = &mut self.node;
         samples.clear();
         classes.clear();
         counts.clear();
-        for &sample in &self.bag[run] {
+        for &sample in run {
             let number = &mut self.numbers[self.labels[sample]];
             if *number == ABSENT {
                 *number = counts.len() as u16;
@@ -173,19 +120,19 @@ impl<'a, 'table> Grower<'a, 'table> {
         best
     }
 
-    /// Orders the run by side of the cut. Returns the split and where its right side starts.
+    /// Orders the node's samples by side of the cut.
     fn apply<R: Copy + Into<u16>>(
         &mut self,
         cut: Cut,
-        run: Range<usize>,
+        run: &mut [usize],
         ranks: &[R],
-    ) -> (Node, usize) {
+    ) -> Decision<usize> {
         let table = self.training.table;
         let (values, ranks) =
             (table.column_slice(cut.feature), &ranks[cut.feature * table.nrows()..]);
         self.left_counts.clear();
         self.left_counts.resize(self.node.counts.len(), 0);
-        let (mut middle, mut end) = (run.start, run.end);
+        let (mut middle, mut end) = (0, run.len());
         // The highest-ranked sample on the left and the lowest on the right, as `rank << 16 | sample`.
         let (mut below, mut above) = (0, u32::MAX);
         for (&sample, &class) in self.node.samples.iter().zip(&self.node.classes) {
@@ -194,27 +141,24 @@ impl<'a, 'table> Grower<'a, 'table> {
             below = below.max(if left { key } else { 0 });
             above = above.min(if left { u32::MAX } else { key });
             // Written to both ends, so that there is no branch; the wrong copy is overwritten.
-            (self.bag[middle], self.bag[end - 1]) = (usize::from(sample), usize::from(sample));
+            (run[middle], run[end - 1]) = (usize::from(sample), usize::from(sample));
             middle += usize::from(left);
             end -= usize::from(!left);
             self.left_counts[usize::from(class)] += u32::from(left);
         }
         let (low, high) = (values[(below & 0xffff) as usize], values[(above & 0xffff) as usize]);
-        let midway = low / 2.0 + high / 2.0;
         let (mut left_squares, mut right_squares) = (0.0, 0.0);
         for (&left, &count) in self.left_counts.iter().zip(&self.node.counts) {
             left_squares += f64::from(left).powi(2);
             right_squares += f64::from(count - left).powi(2);
         }
-        let after =
-            left_squares / (middle - run.start) as f64 + right_squares / (run.end - middle) as f64;
-        let split = Node::Split {
+        let after = left_squares / middle as f64 + right_squares / (run.len() - middle) as f64;
+        Decision::Split {
             feature: cut.feature,
-            threshold: if (low..high).contains(&midway) { midway } else { low },
-            right: 0,
+            threshold: midway(low, high).unwrap_or(low),
+            left: middle,
             gain: after - self.node.squares() as f64 / run.len() as f64,
-        };
-        (split, middle)
+        }
     }
 
     /// The commonest class of the node; of several, a random one.
