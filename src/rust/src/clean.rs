@@ -1,15 +1,17 @@
 //! Cleaning steps, and the random numbers of simulated studies.
 
 use extendr_api::prelude::*;
-use peakstats_core::Center;
 use peakstats_core::clean::impute::{DetectionLimit, Fill};
-use peakstats_core::clean::scale::{Scaling, Spread, Transform};
+use peakstats_core::clean::scale::{Scaling, Spread};
+use peakstats_core::clean::transform::{Transform, transform};
 use peakstats_core::clean::{
     blanks, impute, impute_forest, impute_knn, medoid, normalize, ranks, scale,
 };
 use peakstats_core::random::{Purpose, Stream};
+use peakstats_core::{Center, Result};
 
-use crate::convert::{choice, groups, indices, matrix, matrix_like, numbers, positions, view};
+use crate::convert::{groups, indices, matrix, matrix_like, numbers, positions, view};
+use crate::options::{Settings, choice};
 use crate::session::Session;
 
 #[extendr]
@@ -98,26 +100,36 @@ fn rs_fill(input: RMatrix<f64>, fills: &[f64], zeros: bool, session: Session) ->
     session.run(|_| impute::fill_with(table, zeros, fills), |values| matrix_like(values, &input))
 }
 
+#[derive(Clone, Copy)]
+enum Imputation {
+    FromFeature(Fill),
+    Forest,
+}
+
+const IMPUTATIONS: [(&str, Imputation); 5] = [
+    ("mean", Imputation::FromFeature(Fill::Mean)),
+    ("median", Imputation::FromFeature(Fill::Median)),
+    ("normal", Imputation::FromFeature(Fill::Normal)),
+    ("poisson", Imputation::FromFeature(Fill::Poisson)),
+    ("forest", Imputation::Forest),
+];
+
 /// Fills the gaps of one group's block, which is number `part`.
 #[extendr]
 fn rs_impute_block(
     table: RMatrix<f64>,
-    method: &str,
+    method: Robj,
     most_missing: f64,
     seed: i64,
     part: usize,
     session: Session,
 ) -> List {
-    const FILLS: [(&str, Fill); 4] = [
-        ("mean", Fill::Mean),
-        ("median", Fill::Median),
-        ("normal", Fill::Normal),
-        ("poisson", Fill::Poisson),
-    ];
-    let table = view(&table);
-    let work = |runtime: &_| match method {
-        "forest" => impute_forest::impute(table, seed, part, runtime),
-        _ => impute::from_feature(table, choice(method, &FILLS)?, most_missing, seed, part),
+    let (table, method) = (view(&table), choice("method", &method, &IMPUTATIONS));
+    let work = |runtime: &_| match method? {
+        Imputation::FromFeature(fill) => {
+            impute::from_feature(table, fill, most_missing, seed, part)
+        }
+        Imputation::Forest => impute_forest::impute(table, seed, part, runtime),
     };
     session.run(work, matrix)
 }
@@ -145,17 +157,28 @@ fn rs_median_profile(table: RMatrix<f64>, rows: &[i32], session: Session) -> Lis
     session.run(|_| normalize::median_profile(table, &indices(rows)), numbers)
 }
 
+#[derive(Clone, Copy)]
+enum Divisor {
+    Total,
+    Quotient,
+    Centre(Center),
+}
+
+const DIVISORS: [(&str, Divisor); 4] = [
+    ("tic", Divisor::Total),
+    ("pqn", Divisor::Quotient),
+    ("mean", Divisor::Centre(Center::Mean)),
+    ("median", Divisor::Centre(Center::Median)),
+];
+
 /// What to divide each sample by. Only PQN needs the `profile`.
 #[extendr]
-fn rs_divisors(table: RMatrix<f64>, method: &str, profile: &[f64], session: Session) -> List {
-    let table = view(&table);
-    let work = |_: &_| match method {
-        "tic" => normalize::total_intensities(table),
-        "pqn" => normalize::quotient_divisors(table, profile),
-        _ => normalize::sample_centres(
-            table,
-            choice(method, &[("mean", Center::Mean), ("median", Center::Median)])?,
-        ),
+fn rs_divisors(table: RMatrix<f64>, method: Robj, profile: &[f64], session: Session) -> List {
+    let (table, method) = (view(&table), choice("method", &method, &DIVISORS));
+    let work = |_: &_| match method? {
+        Divisor::Total => normalize::total_intensities(table),
+        Divisor::Quotient => normalize::quotient_divisors(table, profile),
+        Divisor::Centre(center) => normalize::sample_centres(table, center),
     };
     session.run(work, numbers)
 }
@@ -172,26 +195,23 @@ fn rs_to_quantiles(input: RMatrix<f64>, target: &[f64], session: Session) -> Lis
     session.run(|_| ranks::to_quantiles(table, target), |values| matrix_like(values, &input))
 }
 
-#[extendr]
-fn rs_transform(
-    input: RMatrix<f64>,
-    method: &str,
-    base: f64,
-    offset: f64,
-    lambda: f64,
-    session: Session,
-) -> List {
-    let table = view(&input);
-    let transforms = [
-        ("log", Transform::Log { offset }),
-        ("glog", Transform::Glog { lambda }),
-        ("sqrt", Transform::SquareRoot),
+/// Each method reads only the settings that it needs.
+fn transformation(settings: &Robj) -> Result<Transform> {
+    type Reader = fn(&Settings) -> Result<Transform>;
+    const METHODS: [(&str, Reader); 4] = [
+        ("log", |own| Ok(Transform::Log { base: own.get("base")?, offset: own.get("offset")? })),
+        ("glog", |own| Ok(Transform::Glog { base: own.get("base")?, lambda: own.get("lambda")? })),
+        ("sqrt", |_| Ok(Transform::SquareRoot)),
+        ("rank", |_| Ok(Transform::Rank)),
     ];
-    let work = |_: &_| match method {
-        "rank" => ranks::ranks_within_samples(table),
-        _ => scale::transform(table, choice(method, &transforms)?, base),
-    };
-    session.run(work, |values| matrix_like(values, &input))
+    let settings = Settings::new("settings", settings)?;
+    settings.choice("method", &METHODS)?(&settings)
+}
+
+#[extendr]
+fn rs_transform(input: RMatrix<f64>, settings: Robj, session: Session) -> List {
+    let (table, method) = (view(&input), transformation(&settings));
+    session.run(|_| transform(table, method?), |values| matrix_like(values, &input))
 }
 
 #[extendr]
@@ -204,7 +224,7 @@ fn rs_medoids(table: RMatrix<f64>, group: &[i32], session: Session) -> List {
 }
 
 #[extendr]
-fn rs_scaling(table: RMatrix<f64>, center: bool, method: &str, session: Session) -> List {
+fn rs_scaling(table: RMatrix<f64>, center: bool, method: Robj, session: Session) -> List {
     const SPREADS: [(&str, Spread); 8] = [
         ("auto", Spread::Deviation),
         ("center", Spread::One),
@@ -215,9 +235,9 @@ fn rs_scaling(table: RMatrix<f64>, center: bool, method: &str, session: Session)
         ("poisson", Spread::RootMean),
         ("rms", Spread::RootMeanSquare),
     ];
-    let table = view(&table);
+    let (table, spread) = (view(&table), choice("method", &method, &SPREADS));
     session.run(
-        |_| Ok(Scaling::of(table, center, choice(method, &SPREADS)?)),
+        |_| Ok(Scaling::of(table, center, spread?)),
         |found| list!(centres = numbers(found.centres), divisors = numbers(found.divisors)),
     )
 }

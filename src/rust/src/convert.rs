@@ -2,8 +2,8 @@
 
 use extendr_api::prelude::*;
 use ndarray::{Array2, ArrayView2};
+use peakstats_core::Groups;
 use peakstats_core::array::{self, Columns};
-use peakstats_core::{Error, Groups, Result};
 
 pub fn view(matrix: &RMatrix<f64>) -> ArrayView2<'_, f64> {
     let values = if matrix.len() == 0 { &[] } else { matrix.data() };
@@ -23,12 +23,6 @@ pub fn indices(positions: &[i32]) -> Vec<usize> {
     positions.iter().copied().filter_map(index).collect()
 }
 
-/// A member of a list that R has checked.
-pub fn member<T: for<'a> TryFrom<&'a Robj>>(list: &List, name: &str) -> T {
-    let value = list.dollar(name).ok().and_then(|value| T::try_from(&value).ok());
-    value.unwrap_or_else(|| panic!("the setting {name} is missing or of the wrong type"))
-}
-
 /// From positions that come two by two.
 pub fn index_pairs(positions: &Robj) -> Vec<(usize, usize)> {
     let positions = indices(positions.as_integer_slice().unwrap_or_default());
@@ -42,12 +36,6 @@ pub fn index_lists(lists: &List) -> Vec<Vec<usize>> {
 /// From the codes of a factor without unused levels.
 pub fn groups(codes: &[i32]) -> Groups {
     Groups::new(codes.iter().copied().map(index))
-}
-
-/// What `name` stands for among `options`.
-pub fn choice<T: Copy>(name: &str, options: &[(&str, T)]) -> Result<T> {
-    let found = options.iter().find(|option| option.0 == name);
-    found.map(|option| option.1).ok_or_else(|| Error::invalid(format!("Unknown method {name:?}.")))
 }
 
 pub fn number(value: f64) -> f64 {

@@ -1,14 +1,28 @@
 //! Corrections of drift and of batches. `teaches` are the samples that a correction may learn from.
 
 use extendr_api::prelude::*;
-use peakstats_core::clean::drift::{self, Loess, Settings};
+use peakstats_core::clean::drift::{self, Degree, Loess};
 use peakstats_core::clean::{batch, combat};
 
-use crate::convert::{counts, groups, matrix, member, view};
-use crate::session::Session;
+use crate::convert::{counts, groups, matrix, view};
+use crate::options::{Setting, Settings};
+use crate::session::{Session, checked};
 
 fn marks(marks: &[Rbool]) -> Vec<bool> {
     marks.iter().map(Rbool::is_true).collect()
+}
+
+impl Setting for Vec<Degree> {
+    const EXPECTED: &str = "1, 2 or both";
+
+    fn read(value: &Robj) -> Option<Self> {
+        let degree = |number: f64| {
+            [Degree::Linear, Degree::Quadratic]
+                .into_iter()
+                .find(|&own| f64::from(own as u8) == number)
+        };
+        Vec::<f64>::read(value)?.into_iter().map(degree).collect()
+    }
 }
 
 #[extendr]
@@ -17,34 +31,36 @@ fn rs_correct_drift(
     order: &[f64],
     batch: &[i32],
     teaches: &[Rbool],
-    settings: List,
+    settings: Robj,
     session: Session,
 ) -> List {
-    let (spans, degrees): (Vec<f64>, Vec<i32>) =
-        (member(&settings, "span"), member(&settings, "degree"));
-    let of_degree =
-        |&degree: &i32| spans.iter().map(move |&span| Loess { span, degree: degree as usize });
-    let table = view(&table);
-    let settings = Settings {
-        order,
-        batches: &groups(batch),
-        teaches: &marks(teaches),
-        candidates: &degrees.iter().flat_map(of_degree).collect::<Vec<_>>(),
-        flat: member(&settings, "flat"),
-        robust: member(&settings, "robust"),
-        align: member(&settings, "align"),
-        fewest: member(&settings, "fewest"),
-    };
-    session.run(
-        |runtime| drift::correct(table, &settings, runtime),
-        |found| {
-            list!(
-                table = matrix(found.table),
-                outliers = counts(found.outliers),
-                skipped = counts(found.skipped)
-            )
-        },
-    )
+    checked(|| {
+        let settings = Settings::new("settings", &settings)?;
+        let (spans, degrees): (Vec<f64>, Vec<Degree>) =
+            (settings.get("span")?, settings.get("degree")?);
+        let of_degree = |&degree: &Degree| spans.iter().map(move |&span| Loess { span, degree });
+        let table = view(&table);
+        let settings = drift::Settings {
+            order,
+            batches: &groups(batch),
+            teaches: &marks(teaches),
+            candidates: &degrees.iter().flat_map(of_degree).collect::<Vec<_>>(),
+            flat: settings.get("flat")?,
+            robust: settings.get("robust")?,
+            align: settings.get("align")?,
+            fewest: settings.get("fewest")?,
+        };
+        Ok(session.run(
+            |runtime| drift::correct(table, &settings, runtime),
+            |found| {
+                list!(
+                    table = matrix(found.table),
+                    outliers = counts(found.outliers),
+                    skipped = counts(found.skipped)
+                )
+            },
+        ))
+    })
 }
 
 #[extendr]

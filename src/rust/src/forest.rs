@@ -5,7 +5,8 @@ use peakstats_core::distribution::binomial_limits;
 use peakstats_core::forest::{self, Forest, Parameters, Proximity};
 use peakstats_core::trees::{Node, Tree};
 
-use crate::convert::{choice, counts, groups, index, indices, matrix, numbers, positions, view};
+use crate::convert::{counts, groups, index, indices, matrix, numbers, positions, view};
+use crate::options::choice;
 use crate::session::Session;
 
 /// `target` is a split's right child within its tree, or a leaf's class. A leaf has no `feature`.
@@ -54,15 +55,15 @@ fn rs_forest(
     balanced: bool,
     replace: bool,
     permutations: usize,
-    proximity: &str,
+    proximity: Robj,
     seed: i64,
     session: Session,
 ) -> List {
-    let table = view(&table);
+    const PROXIMITIES: [(&str, Proximity); 3] =
+        [("none", Proximity::None), ("oob", Proximity::OutOfBag), ("all", Proximity::All)];
+    let (table, proximity) = (view(&table), choice("proximity", &proximity, &PROXIMITIES));
     let work = |runtime: &_| {
-        let kinds =
-            [("none", Proximity::None), ("oob", Proximity::OutOfBag), ("all", Proximity::All)];
-        let proximity = choice(proximity, &kinds)?;
+        let proximity = proximity?;
         let parameters =
             Parameters { trees, candidates, balanced, replace, permutations, proximity, seed };
         forest::fit(table, &indices(group), &groups(units), &parameters, runtime)

@@ -1,7 +1,7 @@
 //! The only code that sees R: it views R's memory, calls the core, and converts the result.
 //!
-//! The R side has checked every argument and set its storage mode. After changing a signature, run
-//! `make generate` to renew `R/extendr-wrappers.R`.
+//! The R side has checked the data and set its storage mode. Options come by name, and are checked
+//! here. After changing a signature, run `make generate` to renew `R/extendr-wrappers.R`.
 
 #![deny(unsafe_code)]
 
@@ -14,6 +14,7 @@ mod forest;
 mod model;
 mod multivariate;
 mod network;
+mod options;
 #[cfg(target_os = "linux")]
 mod pages;
 mod session;

@@ -5,40 +5,55 @@ use ndarray::Array2;
 use peakstats_core::Result;
 use peakstats_core::array::Columns;
 use peakstats_core::forest::{Parameters, Proximity};
+use peakstats_core::model::elastic_net::Penalty;
 use peakstats_core::model::validation::{Folds, Tuning, Validation, areas_under_curve};
 use peakstats_core::model::{
     Labelled, Linear, Scaling, elastic_net, lda, one_against_one, pls, svm,
 };
 
-use crate::convert::{choice, indices, matrix, member, numbers, owned, view};
-use crate::session::Session;
+use crate::convert::{indices, matrix, numbers, owned, view};
+use crate::options::{Indices, Setting, Settings, choice};
+use crate::session::{Session, checked};
 
-/// Runs `fit` on `plan`: R's list of `table`, `classes`, `units`, `folds` (none
-/// for one a unit, a count, or each sample's), `repeats` and `seed`. The result also says what was noticed on the way.
+impl Setting for Folds {
+    const EXPECTED: &str = "empty for a fold a unit, a number of folds, or each sample's fold";
+
+    fn read(value: &Robj) -> Option<Self> {
+        let Indices(folds) = Indices::read(value)?;
+        Some(match folds[..] {
+            [] => Self::Each,
+            [last] => Self::Stratified(last + 1),
+            [_, _, ..] => Self::Given(folds),
+        })
+    }
+}
+
+/// Runs `fit` on `plan`: R's list of `table`, `classes`, `units`, `folds`, `repeats` and `seed`. The
+/// result also says what was noticed on the way.
 fn learn<T: Send>(
-    plan: &List,
+    plan: &Robj,
     session: Session,
     fit: impl FnOnce(&Labelled, &Validation) -> Result<T> + Send,
     present: impl FnOnce(T) -> List,
-) -> List {
-    let table: RMatrix<f64> = member(plan, "table");
-    let (table, labels) = (view(&table), indices(&member::<Vec<i32>>(plan, "classes")));
-    let folds = match member::<Vec<i32>>(plan, "folds")[..] {
-        [] => Folds::Each,
-        [count] => Folds::Stratified(count as usize),
-        ref given => Folds::Given(indices(given)),
+) -> Result<List> {
+    let plan = Settings::new("plan", plan)?;
+    let table: RMatrix<f64> = plan.get("table")?;
+    let (table, Indices(labels), Indices(units)) =
+        (view(&table), plan.get("classes")?, plan.get("units")?);
+    let validation = Validation {
+        folds: plan.get("folds")?,
+        units,
+        repeats: plan.get("repeats")?,
+        seed: plan.get("seed")?,
     };
-    let units = indices(&member::<Vec<i32>>(plan, "units"));
-    let validation =
-        Validation { folds, units, repeats: member(plan, "repeats"), seed: member(plan, "seed") };
     let work = |runtime: &_| {
-        let data = Labelled::new(table, &labels, runtime);
+        let data = Labelled::new(table.view(), &labels, runtime);
         Ok((fit(&data, &validation)?, data.constant(), data.unconverged()))
     };
-    session.run(work, |(fit, constant, unconverged)| {
+    Ok(session.run(work, |(fit, constant, unconverged)| {
         let noticed = list!(constant = constant, unconverged = unconverged as f64);
         List::from_pairs(present(fit).iter().chain(noticed.iter()).collect::<Vec<_>>())
-    })
+    }))
 }
 
 fn matrices(all: Vec<Array2<f64>>) -> List {
@@ -57,17 +72,21 @@ fn tuning(found: Tuning) -> List {
     )
 }
 
+fn pls_settings(settings: &Robj) -> Result<pls::Settings> {
+    const SCALINGS: [(&str, Scaling); 3] =
+        [("auto", Scaling::Auto), ("pareto", Scaling::Pareto), ("center", Scaling::Center)];
+    let settings = Settings::new("settings", settings)?;
+    Ok(pls::Settings {
+        scaling: settings.choice("scale", &SCALINGS)?,
+        components: settings.get("components")?,
+        tuned: settings.get("tuned")?,
+        orthogonal: settings.get("orthogonal")?,
+        permutations: settings.get("permutations")?,
+    })
+}
+
 #[extendr]
-fn rs_pls(plan: List, settings: List, session: Session) -> List {
-    let scaling: String = member(&settings, "scale");
-    let scaling = choice(&scaling, &[("auto", Scaling::Auto), ("pareto", Scaling::Pareto)]);
-    let settings = pls::Settings {
-        scaling: scaling.unwrap_or(Scaling::Center),
-        components: member(&settings, "components"),
-        tuned: member(&settings, "tuned"),
-        orthogonal: member(&settings, "orthogonal"),
-        permutations: member(&settings, "permutations"),
-    };
+fn rs_pls(plan: Robj, settings: Robj, session: Session) -> List {
     let present = |fit: pls::Pls| {
         let joined = |part: fn(&pls::Axis) -> &Vec<f64>| {
             fit.axes.iter().flat_map(part).copied().collect::<Vec<_>>()
@@ -87,11 +106,14 @@ fn rs_pls(plan: List, settings: List, session: Session) -> List {
             reached = fit.reached as f64
         )
     };
-    learn(&plan, session, |data, validation| pls::fit(data, validation, &settings), present)
+    checked(|| {
+        let settings = pls_settings(&settings)?;
+        learn(&plan, session, |data, validation| pls::fit(data, validation, &settings), present)
+    })
 }
 
 #[extendr]
-fn rs_lda(plan: List, shrinkage: &[f64], components: &[i32], session: Session) -> List {
+fn rs_lda(plan: Robj, shrinkage: &[f64], components: &[i32], session: Session) -> List {
     let candidate = |(&shrinkage, &components): (&f64, &i32)| lda::Candidate {
         shrinkage,
         components: components as usize,
@@ -107,30 +129,40 @@ fn rs_lda(plan: List, shrinkage: &[f64], components: &[i32], session: Session) -
             held_out = matrices(fit.held_out)
         )
     };
-    learn(&plan, session, |data, validation| lda::fit(data, validation, &candidates), present)
+    checked(|| {
+        learn(&plan, session, |data, validation| lda::fit(data, validation, &candidates), present)
+    })
 }
 
-fn kernel(settings: &List) -> svm::Kernel {
-    use svm::Shape::{Linear, Polynomial, Radial, Sigmoid};
-    let shapes = [("linear", Linear), ("polynomial", Polynomial), ("sigmoid", Sigmoid)];
-    svm::Kernel {
-        shape: choice(&member::<String>(settings, "kernel"), &shapes).unwrap_or(Radial),
-        gamma: member(settings, "gamma"),
-        offset: member(settings, "coef0"),
-        degree: member(settings, "degree"),
-    }
+fn kernel(settings: &Settings) -> Result<svm::Kernel> {
+    const SHAPES: [(&str, svm::Shape); 4] = [
+        ("linear", svm::Shape::Linear),
+        ("polynomial", svm::Shape::Polynomial),
+        ("radial", svm::Shape::Radial),
+        ("sigmoid", svm::Shape::Sigmoid),
+    ];
+    Ok(svm::Kernel {
+        shape: settings.choice("kernel", &SHAPES)?,
+        gamma: settings.get("gamma")?,
+        offset: settings.get("coef0")?,
+        degree: settings.get("degree")?,
+    })
+}
+
+fn svm_settings(settings: &Robj) -> Result<svm::Settings> {
+    let settings = Settings::new("settings", settings)?;
+    Ok(svm::Settings {
+        kernel: kernel(&settings)?,
+        costs: settings.get("cost")?,
+        scaled: settings.get("scale")?,
+        tolerance: settings.get("tolerance")?,
+    })
 }
 
 #[extendr]
-fn rs_svm(plan: List, settings: List, session: Session) -> List {
-    let settings = svm::Settings {
-        kernel: kernel(&settings),
-        costs: member(&settings, "cost"),
-        scaled: member(&settings, "scale"),
-        tolerance: member(&settings, "tolerance"),
-    };
-    let fit = |data: &Labelled, validation: &Validation| {
-        let fit = svm::fit(data, validation, &settings)?;
+fn rs_svm(plan: Robj, settings: Robj, session: Session) -> List {
+    let fit = |data: &Labelled, validation: &Validation, settings: &svm::Settings| {
+        let fit = svm::fit(data, validation, settings)?;
         let is_linear = settings.kernel.shape == svm::Shape::Linear;
         Ok((
             is_linear.then(|| fit.machines.feature_weights(fit.scaled.table.view())).transpose()?,
@@ -149,38 +181,50 @@ fn rs_svm(plan: List, settings: List, session: Session) -> List {
             held_out = matrices(fit.held_out)
         )
     };
-    learn(&plan, session, fit, present)
+    checked(|| {
+        let settings = svm_settings(&settings)?;
+        learn(&plan, session, |data, validation| fit(data, validation, &settings), present)
+    })
 }
 
 /// `model` has the kernel's settings, and the parts that `rs_svm()` gave.
 #[extendr]
-fn rs_svm_scores(table: RMatrix<f64>, model: List, classes: usize, session: Session) -> List {
-    let (support, weights): (RMatrix<f64>, RMatrix<f64>) =
-        (member(&model, "support"), member(&model, "weights"));
-    let (centers, factors): (Vec<f64>, Vec<f64>) =
-        (member(&model, "centers"), member(&model, "factors"));
-    let machines =
-        svm::Machines { weights: owned(&weights), intercepts: member(&model, "intercepts") };
-    let (table, support, kernel) = (view(&table), view(&support), kernel(&model));
-    let work = |_: &_| {
-        let scaled = table.map_columns(|feature, values| {
-            values
-                .iter_mut()
-                .for_each(|value| *value = (*value - centers[feature]) * factors[feature]);
-        })?;
-        machines.predict(&kernel, support, scaled.view(), classes)
-    };
-    session.run(work, matrix)
+fn rs_svm_scores(table: RMatrix<f64>, model: Robj, classes: usize, session: Session) -> List {
+    checked(|| {
+        let model = Settings::new("model", &model)?;
+        let (support, weights): (RMatrix<f64>, RMatrix<f64>) =
+            (model.get("support")?, model.get("weights")?);
+        let (centers, factors): (Vec<f64>, Vec<f64>) =
+            (model.get("centers")?, model.get("factors")?);
+        let machines =
+            svm::Machines { weights: owned(&weights), intercepts: model.get("intercepts")? };
+        let (table, support, kernel) = (view(&table), view(&support), kernel(&model)?);
+        let work = |_: &_| {
+            let scaled = table.map_columns(|feature, values| {
+                values
+                    .iter_mut()
+                    .for_each(|value| *value = (*value - centers[feature]) * factors[feature]);
+            })?;
+            machines.predict(&kernel, support, scaled.view(), classes)
+        };
+        Ok(session.run(work, matrix))
+    })
+}
+
+fn net_settings(settings: &Robj) -> Result<elastic_net::Settings> {
+    const PENALTIES: [(&str, Penalty); 2] =
+        [("min", Penalty::Best), ("1se", Penalty::WithinOneError)];
+    let settings = Settings::new("settings", settings)?;
+    Ok(elastic_net::Settings {
+        alpha: settings.get("alpha")?,
+        tolerance: settings.get("tolerance")?,
+        penalty: settings.choice("lambda", &PENALTIES)?,
+        within_paths: settings.get("within_paths")?,
+    })
 }
 
 #[extendr]
-fn rs_elastic_net(plan: List, settings: List, session: Session) -> List {
-    let settings = elastic_net::Settings {
-        alpha: member(&settings, "alpha"),
-        tolerance: member(&settings, "tolerance"),
-        one_error: member::<String>(&settings, "lambda") == "1se",
-        within_paths: member(&settings, "within_paths"),
-    };
+fn rs_elastic_net(plan: Robj, settings: Robj, session: Session) -> List {
     let net = |net: elastic_net::Net| {
         let points = &net.path.points;
         let each =
@@ -205,47 +249,75 @@ fn rs_elastic_net(plan: List, settings: List, session: Session) -> List {
             held_out = matrices(fit.held_out)
         )
     };
-    learn(&plan, session, |data, validation| elastic_net::fit(data, validation, &settings), present)
+    checked(|| {
+        let settings = net_settings(&settings)?;
+        learn(
+            &plan,
+            session,
+            |data, validation| elastic_net::fit(data, validation, &settings),
+            present,
+        )
+    })
+}
+
+fn forest_settings(settings: &Robj) -> Result<Parameters> {
+    let settings = Settings::new("settings", settings)?;
+    Ok(Parameters {
+        trees: settings.get("trees")?,
+        candidates: settings.get("candidates")?,
+        balanced: settings.get("balanced")?,
+        replace: settings.get("replace")?,
+        permutations: 0,
+        proximity: Proximity::None,
+        seed: settings.get("seed")?,
+    })
 }
 
 #[extendr]
-fn rs_forest_folds(plan: List, settings: List, session: Session) -> List {
-    let parameters = Parameters {
-        trees: member(&settings, "trees"),
-        candidates: member(&settings, "candidates"),
-        balanced: member(&settings, "balanced"),
-        replace: member(&settings, "replace"),
-        permutations: 0,
-        proximity: Proximity::None,
-        seed: member(&settings, "seed"),
-    };
-    learn(
-        &plan,
-        session,
-        |data, validation| validation.forest(data, &parameters),
-        |held_out| list!(held_out = matrices(held_out)),
-    )
+fn rs_forest_folds(plan: Robj, settings: Robj, session: Session) -> List {
+    checked(|| {
+        let parameters = forest_settings(&settings)?;
+        learn(
+            &plan,
+            session,
+            |data, validation| validation.forest(data, &parameters),
+            |held_out| list!(held_out = matrices(held_out)),
+        )
+    })
 }
+
+#[derive(Clone, Copy)]
+enum Link {
+    Identity,
+    Posterior,
+    Pairs,
+}
+
+const LINKS: [(&str, Link); 3] =
+    [("identity", Link::Identity), ("posterior", Link::Posterior), ("pairs", Link::Pairs)];
 
 /// Scores × samples of a linear `rule`. Its `link` turns them into the scores of `classes`.
 #[extendr]
 fn rs_linear_scores(
     table: RMatrix<f64>,
-    rule: List,
-    link: &str,
+    rule: Robj,
+    link: Robj,
     classes: usize,
     session: Session,
 ) -> List {
-    let coefficients: RMatrix<f64> = member(&rule, "coefficients");
-    let rule =
-        Linear { coefficients: owned(&coefficients), intercepts: member(&rule, "intercepts") };
-    let table = view(&table);
-    let work = |_: &_| match link {
-        "posterior" => rule.scores(table).map(lda::log_posteriors),
-        "pairs" => one_against_one(rule.scores(table)?.view(), classes),
-        _ => rule.scores(table),
-    };
-    session.run(work, matrix)
+    checked(|| {
+        let (rule, link) = (Settings::new("rule", &rule)?, choice("link", &link, &LINKS)?);
+        let coefficients: RMatrix<f64> = rule.get("coefficients")?;
+        let rule =
+            Linear { coefficients: owned(&coefficients), intercepts: rule.get("intercepts")? };
+        let table = view(&table);
+        let work = |_: &_| match link {
+            Link::Posterior => rule.scores(table).map(lda::log_posteriors),
+            Link::Pairs => one_against_one(rule.scores(table)?.view(), classes),
+            Link::Identity => rule.scores(table),
+        };
+        Ok(session.run(work, matrix))
+    })
 }
 
 #[extendr]

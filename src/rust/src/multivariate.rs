@@ -12,7 +12,8 @@ use peakstats_core::multivariate::permanova::{Design, permanova};
 use peakstats_core::multivariate::{Items, Triangle, dispersion, kmeans, pca, pcoa};
 use peakstats_core::random::Permutations;
 
-use crate::convert::{choice, counts, groups, indices, matrix, numbers, positions, view};
+use crate::convert::{counts, groups, indices, matrix, numbers, positions, view};
+use crate::options::choice;
 use crate::session::Session;
 
 const ITEMS: [(&str, Items); 2] = [("samples", Items::Samples), ("features", Items::Features)];
@@ -27,7 +28,7 @@ const LINKAGES: [(&str, Linkage); 8] = [
     ("ward.D2", Linkage::WardD2),
 ];
 
-fn distance_named(name: &str, power: f64) -> Result<Distance> {
+fn distance_named(name: &Robj, power: f64) -> Result<Distance> {
     let options = [
         ("euclidean", Distance::Euclidean),
         ("manhattan", Distance::Manhattan),
@@ -41,16 +42,16 @@ fn distance_named(name: &str, power: f64) -> Result<Distance> {
         ("maximum", Distance::Maximum),
         ("minkowski", Distance::Minkowski { power }),
     ];
-    choice(name, &options)
+    choice("distance", name, &options)
 }
 
 /// Calls `work` on a table with one column an item.
 fn as_points<T>(
     table: ArrayView2<f64>,
-    of: &str,
+    of: Items,
     work: impl FnOnce(ArrayView2<f64>) -> Result<T>,
 ) -> Result<T> {
-    match choice(of, &ITEMS)? {
+    match of {
         Items::Samples => work(table.transposed()?.view()),
         Items::Features => work(table),
     }
@@ -65,10 +66,10 @@ fn hclust(tree: Dendrogram) -> List {
 }
 
 #[extendr]
-fn rs_distances(table: RMatrix<f64>, distance: &str, power: f64, session: Session) -> List {
-    let table = view(&table);
+fn rs_distances(table: RMatrix<f64>, distance: Robj, power: f64, session: Session) -> List {
+    let (table, distance) = (view(&table), distance_named(&distance, power));
     session.run(
-        |runtime| distances(table, Items::Samples, distance_named(distance, power)?, runtime),
+        |runtime| distances(table, Items::Samples, distance?, runtime),
         |triangle| numbers(triangle.values),
     )
 }
@@ -175,28 +176,26 @@ fn rs_permanova(
 }
 
 #[extendr]
-fn rs_cluster_distances(apart: &[f64], size: usize, linkage: &str, session: Session) -> List {
-    session.run(
-        |runtime| {
-            agglomerate(Triangle::from_slice(apart, size)?, choice(linkage, &LINKAGES)?, runtime)
-        },
-        hclust,
-    )
+fn rs_cluster_distances(apart: &[f64], size: usize, linkage: Robj, session: Session) -> List {
+    let linkage = choice("linkage", &linkage, &LINKAGES);
+    session
+        .run(|runtime| agglomerate(Triangle::from_slice(apart, size)?, linkage?, runtime), hclust)
 }
 
 /// The features' distances are many, so they never leave Rust.
 #[extendr]
 fn rs_cluster_features(
     table: RMatrix<f64>,
-    distance: &str,
+    distance: Robj,
     power: f64,
-    linkage: &str,
+    linkage: Robj,
     session: Session,
 ) -> List {
-    let table = view(&table);
+    let (table, distance) = (view(&table), distance_named(&distance, power));
+    let linkage = choice("linkage", &linkage, &LINKAGES);
     let work = |runtime: &_| {
-        let apart = distances(table, Items::Features, distance_named(distance, power)?, runtime)?;
-        agglomerate(apart, choice(linkage, &LINKAGES)?, runtime)
+        let (distance, linkage) = (distance?, linkage?);
+        agglomerate(distances(table, Items::Features, distance, runtime)?, linkage, runtime)
     };
     session.run(work, hclust)
 }
@@ -204,15 +203,15 @@ fn rs_cluster_features(
 #[extendr]
 fn rs_kmeans(
     table: RMatrix<f64>,
-    of: &str,
+    of: Robj,
     count: usize,
     starts: usize,
     seed: i64,
     session: Session,
 ) -> List {
-    let table = view(&table);
+    let (table, of) = (view(&table), choice("of", &of, &ITEMS));
     let work = |runtime: &_| {
-        as_points(table, of, |points| {
+        as_points(table, of?, |points| {
             let partition = kmeans::kmeans(points, count, starts, seed, runtime)?;
             Ok((partition.within(points), partition))
         })
@@ -231,22 +230,22 @@ fn rs_kmeans(
 #[allow(clippy::too_many_arguments, reason = "they are R's arguments, one for one")]
 fn rs_choose_clusters(
     table: RMatrix<f64>,
-    of: &str,
-    method: &str,
+    of: Robj,
+    method: Robj,
     most: usize,
     starts: usize,
     references: usize,
     seed: i64,
     session: Session,
 ) -> List {
-    let table = view(&table);
+    let mut methods =
+        LINKAGES.map(|(name, linkage)| (name, Method::Hierarchical(linkage))).to_vec();
+    methods.push(("kmeans", Method::Kmeans { starts }));
+    let (table, of) = (view(&table), choice("of", &of, &ITEMS));
+    let method = choice("method", &method, &methods);
     let work = |runtime: &_| {
-        let method = match method {
-            "kmeans" => Method::Kmeans { starts },
-            linkage => Method::Hierarchical(choice(linkage, &LINKAGES)?),
-        };
-        let parameters = cluster_count::Parameters { method, most, references, seed };
-        as_points(table, of, |points| cluster_count::diagnose(points, &parameters, runtime))
+        let parameters = cluster_count::Parameters { method: method?, most, references, seed };
+        as_points(table, of?, |points| cluster_count::diagnose(points, &parameters, runtime))
     };
     session.run(work, |found| {
         list!(
@@ -259,17 +258,17 @@ fn rs_choose_clusters(
 }
 
 #[extendr]
-fn rs_modules(table: RMatrix<f64>, method: &str, sigmas: &[f64], session: Session) -> List {
+fn rs_modules(table: RMatrix<f64>, method: Robj, sigmas: &[f64], session: Session) -> List {
     use peakstats_core::multivariate::correlation::{Method, correlations};
     use peakstats_core::multivariate::modules::{Search, search};
-    let table = view(&table);
+    const METHODS: [(&str, Method); 3] = [
+        ("pearson", Method::Pearson),
+        ("spearman", Method::Spearman),
+        ("kendall", Method::Kendall),
+    ];
+    let (table, method) = (view(&table), choice("method", &method, &METHODS));
     let work = |runtime: &_| {
-        let methods = [
-            ("pearson", Method::Pearson),
-            ("spearman", Method::Spearman),
-            ("kendall", Method::Kendall),
-        ];
-        let correlations = correlations(table, choice(method, &methods)?, runtime)?;
+        let correlations = correlations(table, method?, runtime)?;
         Ok((search(correlations.view(), sigmas, runtime)?, correlations))
     };
     session.run(work, |(found, correlations): (Search, _)| {

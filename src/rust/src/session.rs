@@ -47,15 +47,7 @@ impl Session {
     ) -> List {
         match self.wait_for(work) {
             Ok(Ok(result)) => list!(value = present(result).into()),
-            Ok(Err(error)) => {
-                let (kind, sample) = match error {
-                    Error::Cancelled => ("cancelled", None),
-                    Error::Memory { .. } => ("memory", None),
-                    Error::Sample { index, .. } => ("sample", Some(index as i32 + 1)),
-                    Error::Invalid(_) => ("data", None),
-                };
-                list!(kind = kind, message = error.to_string(), sample = sample)
-            }
+            Ok(Err(error)) => failure(error),
             Err(panic) => {
                 let text = panic.downcast_ref::<&str>().copied();
                 let text = text.or(panic.downcast_ref::<String>().map(String::as_str));
@@ -90,6 +82,23 @@ impl Session {
             worker.join()?
         })
     }
+}
+
+/// For a binding that reads its options before it runs: a failure to do so goes back as data too.
+pub fn checked(binding: impl FnOnce() -> Result<List>) -> List {
+    binding().unwrap_or_else(failure)
+}
+
+/// What R's `raise()` makes a condition of.
+fn failure(error: Error) -> List {
+    let (kind, sample) = match error {
+        Error::Cancelled => ("cancelled", None),
+        Error::Memory { .. } => ("memory", None),
+        Error::Sample { index, .. } => ("sample", Some(index as i32 + 1)),
+        Error::Argument { .. } => ("argument", None),
+        Error::Invalid(_) => ("data", None),
+    };
+    list!(kind = kind, message = error.to_string(), sample = sample)
 }
 
 /// The cores that this process may use, which a container or a scheduler may have limited.

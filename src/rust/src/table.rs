@@ -5,14 +5,19 @@ use peakstats_core::table::{self, Batch, Column, Decimal, Fault, Layout, Problem
 use peakstats_core::{Error, Result};
 
 use crate::convert::{indices, number, numbers};
-use crate::session::Session;
+use crate::options::choice;
+use crate::session::{Session, checked};
+
+const SEPARATORS: [(&str, u8); 4] = [("\t", b'\t'), (";", b';'), (",", b','), ("|", b'|')];
+const DECIMALS: [(&str, Option<Decimal>); 3] =
+    [(".", Some(Decimal::Point)), (",", Some(Decimal::Comma)), ("auto", None)];
 
 fn as_text(bytes: &[u8]) -> Result<&str> {
     std::str::from_utf8(bytes).map_err(|_| Error::invalid("The text is not UTF-8."))
 }
 
-fn records<'a>(bytes: &'a [u8], separator: &str, most: usize) -> Result<Records<'a>> {
-    Ok(Records::new(as_text(bytes)?, separator.as_bytes()[0], most))
+fn records(bytes: &[u8], separator: u8, most: usize) -> Result<Records<'_>> {
+    Ok(Records::new(as_text(bytes)?, separator, most))
 }
 
 #[extendr]
@@ -48,10 +53,11 @@ fn rs_gunzip(bytes: &[u8], limit: f64, session: Session) -> List {
 
 /// The cells of those of `rows` that exist.
 #[extendr]
-fn rs_table_rows(bytes: &[u8], separator: &str, rows: &[i32], session: Session) -> List {
+fn rs_table_rows(bytes: &[u8], separator: Robj, rows: &[i32], session: Session) -> List {
+    let separator = choice("separator", &separator, &SEPARATORS);
     let rows = indices(rows);
     let work = |_: &_| {
-        let records = records(bytes, separator, rows.iter().max().map_or(0, |last| last + 1))?;
+        let records = records(bytes, separator?, rows.iter().max().map_or(0, |last| last + 1))?;
         let present = rows.iter().filter(|&&row| row < records.count());
         Ok(present.map(|&row| records.cells(row)).collect::<Vec<_>>())
     };
@@ -59,21 +65,23 @@ fn rs_table_rows(bytes: &[u8], separator: &str, rows: &[i32], session: Session) 
 }
 
 #[extendr]
-fn rs_table_labels(bytes: &[u8], separator: &str, session: Session) -> List {
-    session.run(|_| Ok(records(bytes, separator, usize::MAX)?.labels()), Robj::from)
+fn rs_table_labels(bytes: &[u8], separator: Robj, session: Session) -> List {
+    let separator = choice("separator", &separator, &SEPARATORS);
+    session.run(|_| Ok(records(bytes, separator?, usize::MAX)?.labels()), Robj::from)
 }
 
 #[extendr]
 fn rs_table_profile(
     bytes: &[u8],
-    separator: &str,
+    separator: Robj,
     skip: usize,
     width: usize,
     missing: Vec<String>,
     session: Session,
 ) -> List {
+    let separator = choice("separator", &separator, &SEPARATORS);
     session.run(
-        |_| Ok(table::profile(&records(bytes, separator, usize::MAX)?, skip, width, &missing)),
+        |_| Ok(table::profile(&records(bytes, separator?, usize::MAX)?, skip, width, &missing)),
         |counts| {
             let column = |kind: usize| numbers(counts.iter().map(|counts| counts[kind] as f64));
             list!(numbers = column(0), text = column(1))
@@ -133,37 +141,37 @@ fn present(outcome: std::result::Result<Vec<Batch>, Fault>, layout: &Layout) -> 
 #[allow(clippy::too_many_arguments, reason = "they are R's arguments, one for one")]
 fn rs_table_body(
     bytes: &[u8],
-    separator: &str,
+    separator: Robj,
     skip: usize,
     rows: Option<Vec<i32>>,
     ragged: bool,
     width: usize,
     text: &[i32],
     blocks: List,
-    decimal: &str,
+    decimal: Robj,
     missing: Vec<String>,
     session: Session,
 ) -> List {
-    let blocks: Vec<_> =
-        blocks.values().map(|block| indices(block.as_integer_slice().unwrap_or(&[]))).collect();
-    let layout = Layout {
-        ragged,
-        width,
-        text: &indices(text),
-        numbers: &blocks,
-        decimal: match decimal {
-            "." => Some(Decimal::Point),
-            "," => Some(Decimal::Comma),
-            _ => None,
-        },
-        missing: &missing,
-    };
-    let work = |runtime: &_| {
-        let records = records(bytes, separator, usize::MAX)?;
-        let rows = rows.map_or_else(|| (skip..records.count()).collect(), |rows| indices(&rows));
-        table::read(&records, &rows, &layout, runtime)
-    };
-    session.run(work, |outcome| present(outcome, &layout))
+    checked(|| {
+        let separator = choice("separator", &separator, &SEPARATORS)?;
+        let blocks: Vec<_> =
+            blocks.values().map(|block| indices(block.as_integer_slice().unwrap_or(&[]))).collect();
+        let layout = Layout {
+            ragged,
+            width,
+            text: &indices(text),
+            numbers: &blocks,
+            decimal: choice("decimal", &decimal, &DECIMALS)?,
+            missing: &missing,
+        };
+        let work = |runtime: &_| {
+            let records = records(bytes, separator, usize::MAX)?;
+            let rows =
+                rows.map_or_else(|| (skip..records.count()).collect(), |rows| indices(&rows));
+            table::read(&records, &rows, &layout, runtime)
+        };
+        Ok(session.run(work, |outcome| present(outcome, &layout)))
+    })
 }
 
 fn cells(sources: &[Robj]) -> Vec<Column<'_>> {
@@ -193,15 +201,16 @@ fn rs_table_bytes(
     header: Vec<String>,
     columns: List,
     rows: usize,
-    separator: &str,
+    separator: Robj,
     missing: &str,
     session: Session,
 ) -> List {
+    let separator = choice("separator", &separator, &SEPARATORS);
     let sources: Vec<Robj> = columns.values().collect();
     let columns = cells(&sources);
     let header: Vec<&str> = header.iter().map(String::as_str).collect();
     session.run(
-        |runtime| table::write(&header, &columns, rows, separator.as_bytes()[0], missing, runtime),
+        |runtime| table::write(&header, &columns, rows, separator?, missing, runtime),
         |bytes| Raw::from_bytes(&bytes),
     )
 }

@@ -9,7 +9,8 @@ use peakstats_core::univariate::{
     Results, anova, describe, kruskal, linear, meta, normality, permutation, t, variance, wilcoxon,
 };
 
-use crate::convert::{choice, groups, index, index_lists, index_pairs, matrix, numbers, view};
+use crate::convert::{groups, index, index_lists, index_pairs, matrix, numbers, view};
+use crate::options::{choice, typed};
 use crate::session::Session;
 
 fn columns(results: Results) -> List {
@@ -18,7 +19,10 @@ fn columns(results: Results) -> List {
     List::from_pairs(named.collect::<Vec<_>>())
 }
 
-fn adjustment(name: &str, lambda: f64) -> Result<Adjustment> {
+/// Storey's usual threshold, for the bindings that take none.
+const USUAL_LAMBDA: f64 = 0.5;
+
+fn adjustment(option: &str, name: &Robj, lambda: f64) -> Result<Adjustment> {
     let options = [
         ("none", Adjustment::None),
         ("bonferroni", Adjustment::Bonferroni),
@@ -31,41 +35,76 @@ fn adjustment(name: &str, lambda: f64) -> Result<Adjustment> {
         ("storey", Adjustment::Storey { lambda }),
         ("fsa", Adjustment::Fsa),
     ];
-    choice(name, &options)
+    choice(option, name, &options)
 }
 
 /// The tests that need nothing but independent groups.
+#[derive(Clone, Copy)]
+enum GroupTest {
+    Shapiro,
+    Levene(Center),
+    Bartlett,
+    T { pooled: bool },
+    Wilcoxon,
+    Anova,
+    Tukey,
+    Kruskal,
+    KruskalPairs,
+}
+
+const GROUP_TESTS: [(&str, GroupTest); 11] = [
+    ("shapiro", GroupTest::Shapiro),
+    ("levene_median", GroupTest::Levene(Center::Median)),
+    ("levene_mean", GroupTest::Levene(Center::Mean)),
+    ("bartlett", GroupTest::Bartlett),
+    ("welch", GroupTest::T { pooled: false }),
+    ("pooled", GroupTest::T { pooled: true }),
+    ("wilcoxon", GroupTest::Wilcoxon),
+    ("anova", GroupTest::Anova),
+    ("tukey", GroupTest::Tukey),
+    ("kruskal", GroupTest::Kruskal),
+    ("kruskal_pairs", GroupTest::KruskalPairs),
+];
+
 #[extendr]
-fn rs_test_groups(table: RMatrix<f64>, group: &[i32], test: &str, session: Session) -> List {
-    let (table, groups) = (view(&table), &groups(group));
-    let work = |runtime: &_| match test {
-        "shapiro" => normality::shapiro_wilk(table, groups, runtime),
-        "levene_median" => variance::levene(table, groups, Center::Median, runtime),
-        "levene_mean" => variance::levene(table, groups, Center::Mean, runtime),
-        "bartlett" => variance::bartlett(table, groups, runtime),
-        "welch" => t::unpaired(table, groups, false, runtime),
-        "pooled" => t::unpaired(table, groups, true, runtime),
-        "wilcoxon" => wilcoxon::rank_sum(table, groups, runtime),
-        "anova" => anova::anova(table, groups, runtime),
-        "tukey" => anova::tukey(table, groups, runtime),
-        "kruskal" => kruskal::kruskal(table, groups, runtime),
-        "kruskal_pairs" => kruskal::pairwise(table, groups, runtime),
-        _ => unreachable!("no test called {test}"),
+fn rs_test_groups(table: RMatrix<f64>, group: &[i32], test: Robj, session: Session) -> List {
+    let (table, groups, test) = (view(&table), &groups(group), choice("test", &test, &GROUP_TESTS));
+    let work = |runtime: &_| match test? {
+        GroupTest::Shapiro => normality::shapiro_wilk(table, groups, runtime),
+        GroupTest::Levene(center) => variance::levene(table, groups, center, runtime),
+        GroupTest::Bartlett => variance::bartlett(table, groups, runtime),
+        GroupTest::T { pooled } => t::unpaired(table, groups, pooled, runtime),
+        GroupTest::Wilcoxon => wilcoxon::rank_sum(table, groups, runtime),
+        GroupTest::Anova => anova::anova(table, groups, runtime),
+        GroupTest::Tukey => anova::tukey(table, groups, runtime),
+        GroupTest::Kruskal => kruskal::kruskal(table, groups, runtime),
+        GroupTest::KruskalPairs => kruskal::pairwise(table, groups, runtime),
     };
     session.run(work, columns)
 }
 
+/// The tests of units that are measured once in each group.
+#[derive(Clone, Copy)]
+enum UnitTest {
+    T,
+    Wilcoxon,
+    Friedman,
+}
+
+const UNIT_TESTS: [(&str, UnitTest); 3] =
+    [("t", UnitTest::T), ("wilcoxon", UnitTest::Wilcoxon), ("friedman", UnitTest::Friedman)];
+
 /// `samples` has one column a unit, with its sample in each group.
 #[extendr]
-fn rs_test_units(table: RMatrix<f64>, samples: RMatrix<i32>, test: &str, session: Session) -> List {
+fn rs_test_units(table: RMatrix<f64>, samples: RMatrix<i32>, test: Robj, session: Session) -> List {
     let (table, groups) = (view(&table), samples.nrows());
     let unit = |samples: &[i32]| samples.iter().copied().map(index).collect();
     let units = &Units { groups, samples: samples.data().chunks(groups).map(unit).collect() };
-    let work = |runtime: &_| match test {
-        "t" => t::paired(table, units, runtime),
-        "wilcoxon" => wilcoxon::signed_rank(table, units, runtime),
-        "friedman" => paired::friedman(table, units, runtime),
-        _ => unreachable!("no test called {test}"),
+    let test = choice("test", &test, &UNIT_TESTS);
+    let work = |runtime: &_| match test? {
+        UnitTest::T => t::paired(table, units, runtime),
+        UnitTest::Wilcoxon => wilcoxon::signed_rank(table, units, runtime),
+        UnitTest::Friedman => paired::friedman(table, units, runtime),
     };
     session.run(work, columns)
 }
@@ -77,12 +116,9 @@ fn rs_test_mean(table: RMatrix<f64>, group: &[i32], mu: f64, session: Session) -
 }
 
 #[extendr]
-fn rs_test_dunn(table: RMatrix<f64>, group: &[i32], pairs: &str, session: Session) -> List {
-    let table = view(&table);
-    session.run(
-        |runtime| kruskal::dunn(table, &groups(group), adjustment(pairs, 0.5)?, runtime),
-        columns,
-    )
+fn rs_test_dunn(table: RMatrix<f64>, group: &[i32], pairs: Robj, session: Session) -> List {
+    let (table, within) = (view(&table), adjustment("pairs", &pairs, USUAL_LAMBDA));
+    session.run(|runtime| kruskal::dunn(table, &groups(group), within?, runtime), columns)
 }
 
 #[extendr]
@@ -105,21 +141,22 @@ fn rs_test_meta(
     table: RMatrix<f64>,
     cell: &[i32],
     sets: List,
-    effect: &str,
+    effect: Robj,
     fallback: Robj,
     session: Session,
 ) -> List {
-    use meta::Effect::{Difference, Standardised, Unbiased};
-    let (table, fallback) = (view(&table), fallback.as_real().unwrap_or(f64::NAN));
+    const EFFECTS: [(&str, meta::Effect); 3] = [
+        ("g", meta::Effect::Standardised),
+        ("g_unbiased", meta::Effect::Unbiased),
+        ("difference", meta::Effect::Difference),
+    ];
+    let (effect, fallback) = (choice("effect", &effect, &EFFECTS), typed("fallback", &fallback));
+    let (table, cells) = (view(&table), groups(cell));
     let sets: Vec<_> = sets.values().map(|set| index_pairs(&set)).collect();
-    let work = |runtime: &_| {
-        let kind = choice(
-            effect,
-            &[("g", Standardised), ("g_unbiased", Unbiased), ("difference", Difference)],
-        )?;
-        meta::fixed_effect(table, &groups(cell), &sets, kind, fallback, runtime)
-    };
-    session.run(work, columns)
+    session.run(
+        |runtime| meta::fixed_effect(table, &cells, &sets, effect?, fallback?, runtime),
+        columns,
+    )
 }
 
 fn named_rows<const N: usize>(names: [&str; N], rows: &[[f64; N]]) -> List {
@@ -178,8 +215,9 @@ fn rs_trend(table: RMatrix<f64>, along: &[f64], session: Session) -> List {
 }
 
 #[extendr]
-fn rs_adjust(p: &[f64], families: usize, method: &str, lambda: f64, session: Session) -> List {
-    session.run(|_| Ok(adjust_interleaved(p, families, adjustment(method, lambda)?)), numbers)
+fn rs_adjust(p: &[f64], families: usize, method: Robj, lambda: f64, session: Session) -> List {
+    let method = adjustment("method", &method, lambda);
+    session.run(|_| Ok(adjust_interleaved(p, families, method?)), numbers)
 }
 
 extendr_module! {

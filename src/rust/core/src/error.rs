@@ -10,6 +10,16 @@ pub enum Error {
     /// One sample is at fault. The caller knows its name, and puts it before the text.
     #[error("{problem}")]
     Sample { index: usize, problem: &'static str },
+    /// An option or a setting is not one of the values that it may have.
+    #[error("`{option}` must be {expected}, but it is {found}.")]
+    Argument {
+        /// Its name, as the caller knows it.
+        option: String,
+        /// The choices, or the kind of value.
+        expected: String,
+        /// The value that was given, in words.
+        found: String,
+    },
     #[error("{0}")]
     Invalid(String),
 }

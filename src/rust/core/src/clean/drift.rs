@@ -9,7 +9,7 @@ use std::rc::Rc;
 use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
-pub use super::loess::Loess;
+pub use super::loess::{Degree, Loess};
 use crate::array::{self, Columns, ColumnsMut};
 use crate::distribution::t_critical;
 use crate::linalg::dot;
@@ -67,7 +67,8 @@ impl Smoother {
             column[left_out..].rotate_right(1);
             spreads.push((1.0 + dot(column, column)).sqrt());
         }
-        let limit = t_critical(FALSE_ALARMS / count as f64, (count - 2 - loess.degree) as f64);
+        let limit =
+            t_critical(FALSE_ALARMS / count as f64, (count - 2 - loess.degree as usize) as f64);
         Ok(Self { loess, weights, spreads, limit })
     }
 
@@ -85,7 +86,8 @@ impl Smoother {
         let others = (0..logs.len()).filter(|&at| at != worst).map(|at| {
             ((errors[at] + self.weights[[worst, at]] * errors[worst]) / self.spreads[at]).powi(2)
         });
-        let noise = (others.sum::<f64>() / (logs.len() - 2 - self.loess.degree) as f64).sqrt();
+        let noise =
+            (others.sum::<f64>() / (logs.len() - 2 - self.loess.degree as usize) as f64).sqrt();
         let reach = (self.limit * noise).max(1e-9);
         (reach, (size(worst) > reach).then_some(worst))
     }

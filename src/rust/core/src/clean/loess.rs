@@ -1,10 +1,19 @@
 //! Local regression (Cleveland 1979), as R's `loess(surface = "direct")` computes it.
 
-/// The share of the points that each local fit uses, and the degree of its polynomial: 1 or 2.
+/// The polynomial of a local fit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Degree {
+    /// A line.
+    Linear = 1,
+    /// A parabola.
+    Quadratic = 2,
+}
+
+/// One candidate for a smooth curve, with tricube weights.
 #[derive(Clone, Copy)]
 pub struct Loess {
     pub span: f64,
-    pub degree: usize,
+    pub degree: Degree,
 }
 
 impl Loess {
@@ -15,7 +24,7 @@ impl Loess {
 
     /// Whether a local fit of `count` points leaves a residual, also between two that tie.
     pub(super) fn suits(self, count: usize) -> bool {
-        self.neighbours(count) >= self.degree + if self.span > 1.0 { 2 } else { 4 }
+        self.neighbours(count) >= self.degree as usize + if self.span > 1.0 { 2 } else { 4 }
     }
 
     /// The fit at `at` is the sum of `weights` times the values. `places` must be rising, and the
@@ -42,8 +51,8 @@ impl Loess {
         // The first row of the inverse of the matrix of these moments, up to its determinant.
         let [s0, s1, s2, s3, s4] = sums;
         let row = match self.degree {
-            1 => [s2, -s1, 0.0],
-            _ => [s2 * s4 - s3 * s3, s2 * s3 - s1 * s4, s1 * s3 - s2 * s2],
+            Degree::Linear => [s2, -s1, 0.0],
+            Degree::Quadratic => [s2 * s4 - s3 * s3, s2 * s3 - s1 * s4, s1 * s3 - s2 * s2],
         };
         let determinant = row[0] * s0 + row[1] * s1 + row[2] * s2;
         for (weight, place) in weights.iter_mut().zip(near) {
@@ -67,7 +76,7 @@ mod tests {
         fn a_polynomial_of_its_degree_is_reproduced(
             places in prop::collection::btree_set(0..200u8, 12..40),
             span in 0.5..2.0,
-            degree in 1..=2usize,
+            degree in prop::sample::select(&[Degree::Linear, Degree::Quadratic][..]),
             at in 0.0..200.0,
         ) {
             let places: Vec<f64> = places.into_iter().map(f64::from).collect();

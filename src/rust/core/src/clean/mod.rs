@@ -14,3 +14,4 @@ pub mod normalize;
 pub mod ranks;
 mod regression_forest;
 pub mod scale;
+pub mod transform;

@@ -1,4 +1,4 @@
-//! Transforming values, and centring and scaling features (van den Berg et al. 2006).
+//! Centring and scaling features (van den Berg et al. 2006).
 
 use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
@@ -87,41 +87,6 @@ fn learn(feature: &[f64], spread: Spread) -> (f64, Option<f64>) {
         Spread::RootMeanSquare => (dot(&values, &values) / (moments.count - 1.0).max(1.0)).sqrt(),
     };
     (moments.mean, (divisor.is_finite() && divisor != 0.0).then_some(divisor))
-}
-
-#[derive(Clone, Copy)]
-pub enum Transform {
-    /// Of the value plus an offset.
-    Log {
-        offset: f64,
-    },
-    /// log(x + √(x² + λ)) (Durbin et al. 2002).
-    Glog {
-        lambda: f64,
-    },
-    SquareRoot,
-}
-
-/// What has no finite result becomes missing.
-pub fn transform(table: ArrayView2<f64>, transform: Transform, base: f64) -> Result<Array2<f64>> {
-    // The dedicated functions are exact at powers of their base.
-    let log = |value: f64| match base {
-        2.0 => value.log2(),
-        10.0 => value.log10(),
-        _ => value.ln() / base.ln(),
-    };
-    let apply = |x: f64| match transform {
-        Transform::Log { offset } => log(x + offset),
-        // For a negative x the sum would cancel.
-        Transform::Glog { lambda } if x < 0.0 => log(lambda / ((x * x + lambda).sqrt() - x)),
-        Transform::Glog { lambda } => log(x + (x * x + lambda).sqrt()),
-        Transform::SquareRoot => x.sqrt(),
-    };
-    table.map_columns(|_, values| {
-        values.iter_mut().for_each(|value| {
-            *value = Some(apply(*value)).filter(|y| y.is_finite()).unwrap_or(f64::NAN)
-        });
-    })
 }
 
 /// Each feature's variance, skipping missing values; exactly 0 for a constant one.

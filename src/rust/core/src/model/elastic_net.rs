@@ -12,12 +12,21 @@ use crate::Result;
 use crate::array;
 use crate::groups::pairs;
 
+/// Which penalty of the path is used.
+#[derive(Clone, Copy)]
+pub enum Penalty {
+    /// The one with the least cross-validated deviance.
+    Best,
+    /// The largest within one standard error of that.
+    WithinOneError,
+}
+
 pub struct Settings {
     /// 0 is ridge regression and 1 the LASSO.
     pub alpha: f64,
     pub tolerance: f64,
-    /// Use the largest penalty within one standard error of the best.
-    pub one_error: bool,
+    /// Which of the tuned penalties predicts.
+    pub penalty: Penalty,
     /// Allow no penalty below the end of any fold's path, as glmnet once did.
     pub within_paths: bool,
 }
@@ -72,8 +81,11 @@ impl Net {
         Ok(Self { path, tuning, within_one_error })
     }
 
-    pub fn chosen(&self, one_error: bool) -> &Point {
-        &self.path.points[if one_error { self.within_one_error } else { self.tuning.best }]
+    pub fn chosen(&self, penalty: Penalty) -> &Point {
+        &self.path.points[match penalty {
+            Penalty::Best => self.tuning.best,
+            Penalty::WithinOneError => self.within_one_error,
+        }]
     }
 }
 
@@ -83,7 +95,7 @@ pub fn fit(data: &Labelled, validation: &Validation, settings: &Settings) -> Res
     let predict = |split: &Split, task| {
         let odds = pairs
             .par_iter()
-            .map(|&pair| Ok(net(split, pair, task)?.chosen(settings.one_error).odds.clone()));
+            .map(|&pair| Ok(net(split, pair, task)?.chosen(settings.penalty).odds.clone()));
         let odds: Vec<Vec<f64>> = odds.collect::<Result<_>>()?;
         let decisions =
             array::from_fn(pairs.len(), split.test.len(), |pair, sample| odds[pair][sample])?;

@@ -205,7 +205,7 @@ pub fn fit(data: &Labelled, validation: &Validation, settings: &Settings) -> Res
     let scaling = match settings.kernel.shape {
         _ if settings.scaled => Scaling::Auto,
         Shape::Linear | Shape::Radial => Scaling::Center,
-        _ => Scaling::Raw,
+        Shape::Polynomial | Shape::Sigmoid => Scaling::Raw,
     };
     let prepare = |split: &Split| {
         let scaled = data.scaled(split, scaling)?;

@@ -87,7 +87,9 @@ pub fn correlations(
                             of_shared(table.column_slice(a), table.column_slice(b), method)
                         }
                         Method::Kendall => tau(&bits[a], &bits[b]),
-                        _ => dot(units.column_slice(a), units.column_slice(b)),
+                        Method::Pearson | Method::Spearman => {
+                            dot(units.column_slice(a), units.column_slice(b))
+                        }
                     };
                     *value = found.clamp(-1.0, 1.0);
                 }

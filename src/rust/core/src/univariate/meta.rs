@@ -16,11 +16,11 @@ pub enum Effect {
 }
 
 /// The effect of `b` against `a` and its variance. `fallback` replaces a standard deviation that is
-/// zero or unknown, unless it is NaN.
-fn effect(a: Moments, b: Moments, kind: Effect, fallback: f64) -> Option<(f64, f64)> {
-    let variance = |group: Moments| match group.variance() {
-        own if is_negligible(own.sqrt(), group.mean) && !fallback.is_nan() => fallback * fallback,
-        own => own,
+/// zero or unknown.
+fn effect(a: Moments, b: Moments, kind: Effect, fallback: Option<f64>) -> Option<(f64, f64)> {
+    let variance = |group: Moments| match fallback {
+        Some(assumed) if is_negligible(group.variance().sqrt(), group.mean) => assumed * assumed,
+        Some(_) | None => group.variance(),
     };
     let (difference, df) = (b.mean - a.mean, a.count + b.count - 2.0);
     let usable = |spread: f64| {
@@ -51,7 +51,7 @@ pub fn fixed_effect(
     cells: &Groups,
     sets: &[Vec<(usize, usize)>],
     kind: Effect,
-    fallback: f64,
+    fallback: Option<f64>,
     runtime: &Runtime,
 ) -> Result<Results> {
     const NAMES: [&str; 9] = [

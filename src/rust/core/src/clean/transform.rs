@@ -1,0 +1,64 @@
+//! Transformations that make intensities less skewed.
+
+use ndarray::{Array2, ArrayView2};
+
+use super::ranks::ranks_within_samples;
+use crate::Result;
+use crate::array::Columns;
+
+/// What each value x becomes.
+#[derive(Clone, Copy)]
+pub enum Transform {
+    /// log(x + `offset`).
+    Log {
+        /// Of the logarithm.
+        base: f64,
+        /// What is added first, so that a zero has a logarithm.
+        offset: f64,
+    },
+    /// log(x + √(x² + λ)) (Durbin et al. 2002).
+    Glog {
+        /// Of the logarithm.
+        base: f64,
+        /// Values well below its square root are changed about linearly.
+        lambda: f64,
+    },
+    /// √x.
+    SquareRoot,
+    /// Its mid-rank within its sample.
+    Rank,
+}
+
+/// What has no finite result becomes missing.
+pub fn transform(table: ArrayView2<f64>, transform: Transform) -> Result<Array2<f64>> {
+    match transform {
+        Transform::Log { base, offset } => each_value(table, |x| logarithm(x + offset, base)),
+        Transform::Glog { base, lambda } => each_value(table, |x| {
+            let root = (x * x + lambda).sqrt();
+            // For a negative x the sum would cancel.
+            logarithm(if x < 0.0 { lambda / (root - x) } else { x + root }, base)
+        }),
+        Transform::SquareRoot => each_value(table, f64::sqrt),
+        Transform::Rank => ranks_within_samples(table),
+    }
+}
+
+/// The dedicated functions are exact at powers of their base.
+#[inline]
+fn logarithm(value: f64, base: f64) -> f64 {
+    if base == 2.0 {
+        value.log2()
+    } else if base == 10.0 {
+        value.log10()
+    } else {
+        value.ln() / base.ln()
+    }
+}
+
+fn each_value(table: ArrayView2<f64>, change: impl Fn(f64) -> f64 + Sync) -> Result<Array2<f64>> {
+    table.map_columns(|_, values| {
+        for value in values {
+            *value = Some(change(*value)).filter(|changed| changed.is_finite()).unwrap_or(f64::NAN);
+        }
+    })
+}
