@@ -9,8 +9,8 @@ undrift <- function(study, ...) hushed(correct_drift(study, "order", "type", "QC
 
 largest_error <- function(values) max(abs(scale(log(values), scale = FALSE)))
 
-test_that("the curve is loess's, flat beyond the last QC, and its span the best left out", {
-  study <- sacurine("one-batch")[-(1:3), 1:25]
+test_on_both("the curve is loess's, flat beyond the last QC, and its span the best left out", {
+  study <- case_study("one-batch", 1:25)[-(1:3), ]
   order <- sample_info(study)$injectionOrder
   qc <- sample_info(study)$sampleType == "pool"
   curve <- function(logs, span, degree, at, used = qc) {
@@ -143,8 +143,8 @@ test_that("held-out QCs get more precise in real studies", {
   }
 })
 
-test_that("batch means are the protocol's, also work on small numbers, and QC medians meet", {
-  study <- sacurine("two-batches")
+test_on_both("batch means are the protocol's, also work on small numbers, and QC medians meet", {
+  study <- case_study("two-batches")
   values <- intensities(study)
   batch <- sample_info(study)$batch
   expected <- apply(values, 2, function(x) x * (mean(x) + 1) / (ave(x, batch) + 1))
@@ -163,9 +163,9 @@ test_that("batch means are the protocol's, also work on small numbers, and QC me
   )
 })
 
-test_that("ComBat agrees with sva, with and without protection", {
+test_on_both("ComBat agrees with sva, with and without protection", {
   skip_if_not_installed("sva")
-  study <- mtbls79()
+  study <- case_study("mtbls79")
   gaps <- is.na(intensities(study))
   filled <- correct_batch(study, "Batch", "combat") |> hushed()
   expect_identical(is.na(intensities(filled)), gaps)

@@ -1,11 +1,14 @@
-test_that("the blank filter follows its formula on real data", {
-  study <- real_study("fungi")
+test_on_both("the blank filter follows its formula", {
+  study <- case_study("fungi")
   values <- intensities(study)
   type <- sample_info(study)$ATTRIBUTE_Type
   ratio <- function(counted) {
     (colMeans(values[type == "BLANK", ]) + 1) / (colMeans(values[counted, ]) + 1)
   }
-  expect_message(clean <- remove_blanks(study, "ATTRIBUTE_Type", "BLANK"), "Of 3,353 features")
+  expect_message(
+    clean <- remove_blanks(study, "ATTRIBUTE_Type", "BLANK"),
+    sprintf("Of %s features", format(ncol(study), big.mark = ","))
+  )
   expect_identical(intensities(clean), values[type != "BLANK", ratio(type != "BLANK") <= 0.3])
   strict <- hushed(remove_blanks(study, "ATTRIBUTE_Type", "BLANK", 0.1, samples = "Sample"))
   expect_identical(colnames(strict), names(which(ratio(type == "Sample") <= 0.1)))
@@ -33,8 +36,8 @@ test_that("a wrong blank level lists the right ones", {
   )
 })
 
-test_that("imputed values are uniform from 1 to the limit, to one decimal", {
-  study <- real_study("mushroom")
+test_on_both("imputed values are uniform from 1 to the limit, to one decimal", {
+  study <- case_study("mushroom")
   before <- intensities(study)
   after <- intensities(impute_missing(study))
   limit <- round(min(before[before > 0]))
@@ -56,8 +59,8 @@ test_that("imputed values stay positive and below a small limit", {
   expect_refusal(impute_missing(toy_study(list(a = c(0, NA)))), "no positive value")
 })
 
-test_that("TIC and PQN follow their formulas on real data", {
-  study <- real_study("yeast")
+test_on_both("TIC and PQN follow their formulas", {
+  study <- case_study("yeast")
   tic <- intensities(study) / rowSums(intensities(study))
   pqn <- function(rows) {
     reference <- apply(tic[rows, ], 2, median)
@@ -85,8 +88,8 @@ test_that("PQN undoes any dilution, and an empty sample is named", {
   )
 })
 
-test_that("every scaling follows its formula on real data with gaps", {
-  values <- intensities(drop_constant(real_study("yeast")))
+test_on_both("every scaling follows its formula, with gaps", {
+  values <- intensities(drop_constant(case_study("yeast")))
   values[1, ] <- NA
   study <- drop_constant(as_study(values))
   values <- intensities(study)

@@ -1,7 +1,7 @@
 wine_group <- "White_wine_type_and_source"
 
-test_that("QC figures are those of sd() and mean() on the detected values", {
-  study <- real_study("yeast")
+test_on_both("QC figures are those of sd() and mean() on the detected values", {
+  study <- case_study("yeast")
   type <- sample_info(study)$sample_type
   flags <- flag_qc(study, "sample_type", "qc", samples = "sample")$features
   expected <- by_feature(study, width = 3, function(values) {
@@ -22,8 +22,8 @@ test_that("QC figures are those of sd() and mean() on the detected values", {
   expect_refusal(flag_qc(study, "sample_type", "blank"), "needs three")
 })
 
-test_that("trends are those of lm(), with gaps and constants", {
-  study <- wine_study()
+test_on_both("trends are those of lm(), with gaps and constants", {
+  study <- case_study("wine")
   order <- sample_info(study)$run_Order_fake_variable
   expected <- by_feature(study, width = 5, function(values) {
     fit <- summary(lm(values ~ order))
@@ -41,8 +41,8 @@ test_that("trends are those of lm(), with gaps and constants", {
   expect_refusal(flag_run_order(edges, "g"), "must hold numbers")
 })
 
-test_that("Bland-Altman marks are those of lm()'s influence measures", {
-  values <- log(intensities(wine_study())[c(1, 40), ])
+test_on_both("Bland-Altman marks are those of lm()'s influence measures", {
+  values <- log(intensities(case_study("wine"))[c(1, 40), ])
   average <- colMeans(values)
   difference <- values[1, ] - values[2, ]
   for (intercept in c(FALSE, TRUE)) {
@@ -63,14 +63,23 @@ test_that("Bland-Altman marks are those of lm()'s influence measures", {
   expect_false(any(twins$features$flag, na.rm = TRUE))
 })
 
-test_that("distances follow their definitions, and cutoffs their distributions", {
-  study <- wine_study()
+test_on_both("distances follow their definitions", {
+  study <- case_study("wine")
   study <- study[1:6, colSums(is.na(intensities(study))) == 0]
   values <- intensities(study)
   off_diagonal <- function(flags) as.dist(flags$pairwise)
   flags <- flag_distance(study)
   expect_close(off_diagonal(flags), dist(scale(values)))
-  expect_close(flags$summary[c("normal", "chi_square")], c(7.8916, 8.1768), 0, 5e-5)
+
+  centred <- scale(values, scale = FALSE)
+  penalised <- (crossprod(centred) + diag(median(svd(centred)$d^2), ncol(values))) / 5
+  flags <- flag_distance(study, method = "mahalanobis")
+  expect_close(flags$samples$distance, sqrt(mahalanobis(centred, FALSE, penalised)))
+  expect_close(flags$pairwise[1, -1], sqrt(mahalanobis(centred[-1, ], centred[1, ], penalised)))
+  expect_null(flags$samples$flag)
+})
+
+test_that("the cutoffs of distances follow their distributions, and need three samples", {
   withr::local_seed(1)
   for (count in c(61, 300)) {
     sums <- colSums(matrix(rbeta(count * 2e4, 0.5, 2), count))
@@ -81,13 +90,8 @@ test_that("distances follow their definitions, and cutoffs their distributions",
       3e-3
     )
   }
-
-  centred <- scale(values, scale = FALSE)
-  penalised <- (crossprod(centred) + diag(median(svd(centred)$d^2), ncol(values))) / 5
-  flags <- flag_distance(study, method = "mahalanobis")
-  expect_close(flags$samples$distance, sqrt(mahalanobis(centred, FALSE, penalised)))
-  expect_close(flags$pairwise[1, -1], sqrt(mahalanobis(centred[-1, ], centred[1, ], penalised)))
-  expect_null(flags$samples$flag)
+  flags <- flag_distance(toy_study(matrix(rnorm(6 * 61), 6)))
+  expect_close(flags$summary[c("normal", "chi_square")], c(7.8916, 8.1768), 0, 5e-5)
 
   study <- toy_study(matrix(rnorm(60), 6), g = c(1, 1, 1, 2, 2, 3))
   expect_warning(flags <- flag_distance(study, "g"), "2 groups of fewer than 3")
@@ -163,8 +167,8 @@ test_that("matching by sorting finds what all pairs find", {
   expect_refusal(match_features(x, y[-2]), "`y` has no m/z")
 })
 
-test_that("collapsing gives each group's mean, median or most central sample", {
-  study <- wine_study()
+test_on_both("collapsing gives each group's mean, median or most central sample", {
+  study <- case_study("wine")
   groups <- groups_of(study, wine_group)
   for (method in c("mean", "median")) {
     expected <- apply(intensities(study), 2, tapply, groups, method, na.rm = TRUE)

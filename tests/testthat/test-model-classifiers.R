@@ -1,6 +1,6 @@
-# Real wines in four varieties of unequal size, as logarithms, with fixed folds.
+# Wines in four varieties of unequal size, as logarithms, with fixed folds.
 varieties <- function(kinds = c("Chardonnay", "Pinot", "Riesling", "Sauvignon")) {
-  study <- wine_study()
+  study <- case_study("wine")
   sample_info(study)$g <- sub("[ ,].*", "", sample_info(study)$White_wine_type_and_source)
   study <- study[sample_info(study)$g %in% kinds, colSums(is.na(intensities(study))) == 0]
   sample_info(study)$fold <- rep_len(1:5, nrow(study))
@@ -16,7 +16,7 @@ by_fold <- function(study, predict) {
   do.call(rbind, rows)[order(order(match(folds, unique(folds)))), , drop = FALSE]
 }
 
-test_that("PLS-DA agrees with plsr(), held out too, and chooses its components within each fold", {
+test_on_both("PLS-DA agrees with plsr(), held out too, and chooses components in each fold", {
   skip_if_not_installed("pls")
   study <- varieties()
   x <- intensities(study)
@@ -57,7 +57,7 @@ test_that("PLS-DA agrees with plsr(), held out too, and chooses its components w
   expect_close(scores_of(fit_plsda(study, "g", folds = "fold")$samples), nested)
 })
 
-test_that("OPLS-DA puts all of PLS-DA's prediction on its first axis", {
+test_on_both("OPLS-DA puts all of PLS-DA's prediction on its first axis", {
   study <- varieties(c("Chardonnay", "Sauvignon"))
   plain <- fit_plsda(study, "g", 3)
   fit <- fit_plsda(study, "g", 3, orthogonal = TRUE, permutations = 39)
@@ -70,7 +70,7 @@ test_that("OPLS-DA puts all of PLS-DA's prediction on its first axis", {
   expect_refusal(fit_plsda(varieties(), "g", orthogonal = TRUE), "for two groups")
 })
 
-test_that("LDA agrees with MASS, also with more features than samples", {
+test_on_both("LDA agrees with MASS, also with more features than samples", {
   skip_if_not_installed("MASS")
   all <- varieties()
   for (study in list(all[, 1:20], all[seq(1, nrow(all), 2), ], all[seq(1, nrow(all), 6), ])) {
@@ -96,7 +96,7 @@ test_that("LDA agrees with MASS, also with more features than samples", {
   expect_close(found[, -1] - found[, 1], odds[, -1] - odds[, 1], 1e-7)
 })
 
-test_that("the SVM agrees with e1071 for every kernel", {
+test_on_both("the SVM agrees with e1071 for every kernel", {
   skip_if_not_installed("e1071")
   oracle <- function(study, train, test, ...) {
     fit <- e1071::svm(
@@ -121,7 +121,17 @@ test_that("the SVM agrees with e1071 for every kernel", {
     }
     train <- sample_info(four)$fold > 2
     found <- predict(fit_svm(four[train, ], "g", kernel), four[!train, ])$predicted
-    expect_identical(found, unname(c(oracle(four, train, !train, kernel = kernel))))
+    expected <- oracle(four, train, !train, kernel = kernel)
+    # Of groups with equal votes, e1071 takes the first, and fit_svm() the clearer winner.
+    values <- attr(expected, "decision.values")
+    rivals <- do.call(rbind, strsplit(colnames(values), "/"))
+    leaders <- apply(values, 1, simplify = FALSE, function(row) {
+      votes <- table(ifelse(row > 0, rivals[, 1], rivals[, 2]))
+      names(votes)[votes == max(votes)]
+    })
+    clear <- lengths(leaders) == 1
+    expect_identical(found[clear], unname(c(expected))[clear])
+    expect_true(all(mapply(`%in%`, found, leaders)))
   }
   tuned <- fit_svm(four, "g", cost = c(1e-3, 10), folds = "fold")
   expect_identical(tuned$cost, 10)
@@ -132,7 +142,7 @@ test_that("the SVM agrees with e1071 for every kernel", {
   )
 })
 
-test_that("the elastic net agrees with cv.glmnet() on the same folds", {
+test_on_both("the elastic net agrees with cv.glmnet() on the same folds", {
   skip_if_not_installed("glmnet")
   study <- varieties(c("Chardonnay", "Sauvignon"))
   for (alpha in c(0, 0.5, 1)) {

@@ -1,15 +1,15 @@
 area <- "ATTRIBUTE_Area"
 independent <- function() filter_samples(example_study("clean"), .data$ATTRIBUTE_Injection == 1)
 
-test_that("the forest differs from randomForest no more than its own seeds do", {
+test_on_both("the forest differs from randomForest no more than its own seeds do", {
   skip_if_not_installed("randomForest")
   # A hard problem, so that accuracy is far from both chance and perfection.
-  study <- real_study("mushroom")[, seq(1, 2984, 12)]
+  study <- case_study("mushroom", seq(1, 2984, 12), features = 200)
   groups <- groups_of(study, substrate)
   seeds <- 1:8
   for (balanced in c(TRUE, FALSE)) {
     theirs <- lapply(seeds, function(seed) {
-      size <- if (balanced) rep(6, 4) else 54
+      size <- if (balanced) rep(ceiling(min(table(groups)) / 2), 4) else 54
       fit <- withr::with_seed(
         seed,
         randomForest::randomForest(
@@ -111,8 +111,8 @@ test_that("confidence limits are those of the protocol's Table 5, and of binom.t
   )
 })
 
-test_that("the confusion matrix, summary and error trace tell one story", {
-  fit <- fit_forest(yeast_samples(), strain)
+test_on_both("the confusion matrix, summary and error trace tell one story", {
+  fit <- fit_forest(yeast_cultures(), strain)
   expect_identical(
     fit$summary$correct,
     as.integer(c(diag(fit$confusion), sum(fit$samples$observed == fit$samples$predicted)))

@@ -1,3 +1,14 @@
+all_linkages <- c(
+  "complete",
+  "single",
+  "average",
+  "mcquitty",
+  "median",
+  "centroid",
+  "ward.D",
+  "ward.D2"
+)
+
 expect_same_tree <- function(tree, expected) {
   testthat::expect_identical(
     tree[c("merge", "order", "labels")],
@@ -6,10 +17,10 @@ expect_same_tree <- function(tree, expected) {
   expect_close(tree$height, expected$height)
 }
 
-test_that("trees of samples and of features are hclust's, for every linkage", {
-  study <- scale_features(real_study("mushroom")[, 1:700])
+test_on_both("trees of samples and of features are hclust's, for every linkage", {
+  study <- scale_features(case_study("mushroom", 1:700))
   values <- intensities(study)
-  for (linkage in linkages) {
+  for (linkage in all_linkages) {
     expect_same_tree(cluster_hierarchical(study, linkage = linkage), hclust(dist(values), linkage))
     expect_same_tree(
       cluster_hierarchical(study, "features", linkage = linkage),
@@ -21,35 +32,38 @@ test_that("trees of samples and of features are hclust's, for every linkage", {
   expect_identical(labels(as.dendrogram(tree)), tree$samples$sample[order(tree$samples$position)])
 })
 
+expect_tied_trees <- function(present) {
+  study <- toy_study(present + 0)
+  for (linkage in all_linkages) {
+    expect_same_tree(
+      cluster_hierarchical(study, distance = "manhattan", linkage = linkage),
+      hclust(dist(intensities(study), "manhattan"), linkage)
+    )
+  }
+}
+
 test_that("tied distances are merged as hclust merges them", {
   withr::local_seed(11)
-  tables <- c(
-    list(intensities(real_study("fungi")[, 1:300]) > 0),
-    replicate(40, matrix(rbinom(150, 1, 0.5), 30), FALSE)
-  )
-  for (values in tables) {
-    study <- toy_study(values + 0)
-    for (linkage in linkages) {
-      expected <- hclust(dist(intensities(study), "manhattan"), linkage)
-      expect_same_tree(
-        cluster_hierarchical(study, distance = "manhattan", linkage = linkage),
-        expected
-      )
-    }
+  for (round in 1:40) {
+    expect_tied_trees(matrix(rbinom(150, 1, 0.5), 30))
   }
 })
 
-test_that("features can be clustered by vegan's distances", {
+test_that("so are the tied distances of a real table of presence", {
+  expect_tied_trees(intensities(real_study("fungi")[, 1:300]) > 0)
+})
+
+test_on_both("features can be clustered by vegan's distances", {
   skip_if_not_installed("vegan")
-  study <- impute_missing(real_study("yeast"))[, 1:200]
+  study <- impute_missing(case_study("yeast", 1:200))
   for (name in c("bray", "gower", "chisq", "canberra")) {
     expected <- hclust(vegan::vegdist(t(intensities(study)), name), "average")
     expect_same_tree(cluster_hierarchical(study, "features", name, "average"), expected)
   }
 })
 
-test_that("k-means is as tight as kmeans(), and stops where that does", {
-  study <- scale_features(real_study("mushroom"))
+test_on_both("k-means is as tight as kmeans(), and stops where that does", {
+  study <- scale_features(case_study("mushroom"))
   for (of in c("samples", "features")) {
     points <- if (of == "samples") intensities(study) else t(intensities(study))
     fit <- cluster_kmeans(study, 5, of, starts = 50)
@@ -68,9 +82,9 @@ test_that("k-means handles one cluster, one each, and too few distinct profiles"
   expect_refusal(cluster_kmeans(study, 4), "4 clusters of 3 distinct profiles")
 })
 
-test_that("elbow, silhouette and gap agree with the cluster package on real data", {
+test_on_both("elbow, silhouette and gap agree with the cluster package", {
   skip_if_not_installed("cluster")
-  study <- scale_features(drop_constant(real_study("yeast")))
+  study <- scale_features(drop_constant(case_study("yeast")))
   values <- intensities(study)
   ward <- function(x, k) list(cluster = cutree(hclust(dist(x), "ward.D2"), k))
   found <- choose_clusters(study, 6, references = 400)$summary

@@ -1,5 +1,5 @@
-test_that("correlations agree with cor(), with gaps and ties, and modularity with its definition", {
-  study <- wine_study()[, 40:109]
+test_on_both("correlations agree with cor(), also with gaps, and modularity with its formula", {
+  study <- case_study("wine", 40:109)
   values <- signif(intensities(study), 2)
   for (method in c("pearson", "spearman", "kendall")) {
     fit <- cluster_modules(as_study(values), method, 0.3)

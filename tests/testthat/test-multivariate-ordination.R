@@ -4,9 +4,9 @@ aligned <- function(scores, expected) {
   sweep(scores, 2, sign(colSums(scores * expected)), "*")
 }
 
-test_that("all distances agree with vegan and stats on real data", {
+test_on_both("all distances agree with vegan and stats", {
   skip_if_not_installed("vegan")
-  for (study in list(drop_constant(real_study("yeast")), real_study("mushroom"))) {
+  for (study in list(drop_constant(case_study("yeast")), case_study("mushroom"))) {
     values <- intensities(study)
     for (name in c(
       "euclidean",
@@ -53,11 +53,11 @@ test_that("distances that would mean nothing are refused", {
   expect_refusal(fit_pcoa(toy_study(list(a = c(1, 1, 1)))), "All samples are identical")
 })
 
-test_that("PCA agrees with prcomp on real data", {
+test_on_both("PCA agrees with prcomp", {
   for (study in list(
-    real_study("mushroom"),
-    scale_features(drop_constant(real_study("yeast"))),
-    real_study("fungi")[, 1:6]
+    case_study("mushroom"),
+    scale_features(drop_constant(case_study("yeast"))),
+    case_study("fungi", 1:6)
   )) {
     fit <- fit_pca(study)
     expected <- prcomp(intensities(study))
@@ -78,8 +78,8 @@ test_that("PCA agrees with prcomp on real data", {
   }
 })
 
-test_that("PCoA agrees with cmdscale and its Cailliez constant on real data", {
-  for (study in list(real_study("mushroom"), real_study("yeast"), real_study("fungi"))) {
+test_on_both("PCoA agrees with cmdscale and its Cailliez constant", {
+  for (study in list(case_study("mushroom"), case_study("yeast"), case_study("fungi"))) {
     for (name in c("bray", "manhattan", "maximum")) {
       fit <- fit_pcoa(study, name)
       expected <- cmdscale(sample_distances(study, name), 10, eig = TRUE, add = TRUE)
@@ -107,9 +107,9 @@ test_that("PCoA of Euclidean distances is PCA, and keeps only the axes that exis
   expect_close(fit$samples[-1], fit_pca(study)$samples[-1])
 })
 
-test_that("the dispersion test agrees with betadisper on real data", {
+test_on_both("the dispersion test agrees with betadisper", {
   skip_if_not_installed("vegan")
-  study <- real_study("mushroom")
+  study <- case_study("mushroom")
   groups <- groups_of(study, taxon)
   for (name in c("bray", "euclidean", "canberra")) {
     distances <- sample_distances(if (name == "euclidean") scale_features(study) else study, name)
@@ -124,9 +124,9 @@ test_that("the dispersion test agrees with betadisper on real data", {
   }
 })
 
-test_that("spatial medians are at least as central as vegan's, and exact where known", {
+test_on_both("spatial medians are at least as central as vegan's, and exact where known", {
   skip_if_not_installed("vegan")
-  study <- scale_features(real_study("mushroom"))
+  study <- scale_features(case_study("mushroom"))
   groups <- groups_of(study, taxon)
   ours <- attr(test_dispersion(study, taxon), "distances")$distance
   theirs <- vegan::betadisper(sample_distances(study), groups)$distances

@@ -1,5 +1,5 @@
 mushroom_model <- function() {
-  study <- real_study("mushroom")
+  study <- case_study("mushroom")
   info <- sample_info(study)
   sample_info(study) <- data.frame(
     sample = info$sample,
@@ -10,7 +10,7 @@ mushroom_model <- function() {
   study
 }
 
-test_that("given the same permutations, PERMANOVA gives vegan's table", {
+test_on_both("given the same permutations, PERMANOVA gives vegan's table", {
   skip_if_not_installed("vegan")
   study <- mushroom_model()
   orders <- withr::with_seed(8, t(replicate(299, sample(54))))
@@ -36,9 +36,9 @@ test_that("given the same permutations, PERMANOVA gives vegan's table", {
   }
 })
 
-test_that("a tiny study gets the exact p-value, as in vegan", {
+test_on_both("a tiny study gets the exact p-value, as in vegan", {
   skip_if_not_installed("vegan")
-  study <- filter_samples(real_study("dom"), Sample %in% c("M", "A5M"))
+  study <- filter_samples(case_study("dom"), Sample %in% c("M", "A5M"))
   expected <- suppressMessages(vegan::adonis2(intensities(study) ~ Sample, sample_info(study)))
   result <- test_permanova(study, ~Sample, "bray")
   expect_identical(result$p_value[1], 0.1)
@@ -57,17 +57,13 @@ test_that("strata confine the shuffles", {
   expect_warning(test_permanova(study, "sex", strata = "subject"), "constant within it")
 })
 
-test_that("each pairwise row is the test of that pair alone", {
+test_on_both("each pairwise row is the test of that pair alone", {
   study <- mushroom_model()
   result <- test_permanova(study, ~taxon, "bray", 199, pairwise = TRUE)
-  alone <- test_permanova(
-    filter_samples(study, taxon %in% c("FB_Hericium", "MS")),
-    ~taxon,
-    "bray",
-    199
-  )
+  pair <- levels(groups_of(study, "taxon"))[c(1, 3)]
+  alone <- test_permanova(filter_samples(study, taxon %in% pair), ~taxon, "bray", 199)
   expect_identical(nrow(result), 10L)
-  expect_identical(c(result$group1[2], result$group2[2]), c("FB_Hericium", "MS"))
+  expect_identical(c(result$group1[2], result$group2[2]), pair)
   expect_identical(
     c(result$statistic[2], result$p_value[2]),
     c(alone$statistic[1], alone$p_value[1])
@@ -112,8 +108,8 @@ test_that("p-values are uniform without an effect", {
   expect_gt(suppressWarnings(ks.test(p, "punif"))$p.value, 0.01)
 })
 
-test_that("awkward names work, a string is categorical, and missing values are left out", {
-  study <- real_study("mushroom")
+test_on_both("awkward names work, a string is categorical, and missing values are left out", {
+  study <- case_study("mushroom")
   expect_identical(test_permanova(study, substrate, permutations = 9)$df[1], 3)
   continuous <- test_permanova(study, ~`ATTRIBUTE_ Percent of OMSW  in MS`, permutations = 9)
   expect_identical(continuous$term[1], substrate)
@@ -125,7 +121,7 @@ test_that("awkward names work, a string is categorical, and missing values are l
   expect_identical(result$df, c(3, 68, 71))
 })
 
-test_that("models that cannot be tested say why", {
+test_on_both("models that cannot be tested say why", {
   study <- mushroom_model()
   expect_warning(
     result <- test_permanova(study, ~ taxon + kind, permutations = 9),

@@ -1,5 +1,5 @@
-test_that("a set's statistic is its mean R2, and its p-value that of all arrangements", {
-  study <- yeast_samples()
+test_on_both("a set's statistic is its mean R2, and its p-value that of all arrangements", {
+  study <- yeast_cultures()
   study <- study[sample_info(study)[[strain]] %in% c("WT", "sDelta"), ]
   groups <- groups_of(study, strain)
   for (ranks in c(FALSE, TRUE)) {
@@ -17,6 +17,16 @@ test_that("a set's statistic is its mean R2, and its p-value that of all arrange
     expect_close(found$p_value, rowMeans(all >= c(observed) - 1e-10), absolute = 0.02)
     expect_close(found$p_adjusted, p.adjust(found$p_value, "BH"))
   }
+})
+
+test_that("with several groups, a set's statistic is the mean R2 of its members that vary", {
+  withr::local_seed(1)
+  groups <- rep(c("a", "b", "pair", "single"), c(5, 4, 2, 1))
+  study <- toy_study(cbind(drawn_values(groups, 8, zeros = 0.3), 5), g = groups)
+  sets <- list(first = paste0("V", 1:4), second = paste0("V", 4:9))
+  r2 <- by_feature(study[, 1:8], function(y) summary(lm(y ~ groups))$r.squared, 1)
+  found <- test_enrichment(study, hushed(test_anova(study, "g")), sets, permutations = 9)
+  expect_close(found$statistic[order(found$set)], c(mean(r2[1:4]), mean(r2[4:8])))
 })
 
 simulated_sets <- function(seed, effect, ...) {

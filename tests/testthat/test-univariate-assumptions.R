@@ -4,8 +4,8 @@ expect_shapiro <- function(study) {
   expect_close(hushed(test_normality(study))[c("statistic", "p_value")], expected, 1e-6)
 }
 
-test_that("Shapiro-Wilk agrees with shapiro.test on real data", {
-  for (study in list(real_study("mushroom"), real_study("dom"), yeast_samples()[1:8, ])) {
+test_on_both("Shapiro-Wilk agrees with shapiro.test", {
+  for (study in list(case_study("mushroom"), case_study("dom"), yeast_cultures()[1:8, ])) {
     expect_shapiro(study)
   }
 })
@@ -32,9 +32,9 @@ test_that("with a group, normality is of the residuals", {
   expect_close(result$p_value, shapiro.test(residuals(lm(y ~ factor(groups))))$p.value, 1e-6)
 })
 
-test_that("Levene's and Bartlett's tests agree with car and stats on real data", {
+test_on_both("Levene's and Bartlett's tests agree with car and stats", {
   skip_if_not_installed("car")
-  study <- real_study("mushroom")[, seq(1, 2984, 15)]
+  study <- case_study("mushroom", seq(1, 2984, 15))
   groups <- groups_of(study, taxon)
   for (center in c("median", "mean")) {
     expected <- by_feature(
@@ -72,9 +72,9 @@ test_that("adjust_p agrees with p.adjust for every method, with ties and NA", {
   expect_refusal(adjust_p(c(0.1, 2)), "`p[2]` is 2")
 })
 
-test_that("Storey's q agrees with qvalue on real p-values", {
+test_on_both("Storey's q agrees with qvalue", {
   skip_if_not_installed("qvalue")
-  p <- test_anova(drop_constant(yeast_samples()), strain)$p_value
+  p <- test_anova(drop_constant(yeast_cultures()), strain)$p_value
   expect_close(adjust_p(p, "storey"), qvalue::qvalue(p, lambda = 0.5, lfdr.out = FALSE)$qvalues)
   expect_equal(adjust_p(c(0.01, 0.2), "storey"), adjust_p(c(0.01, 0.2), "BH"))
 })

@@ -1,13 +1,14 @@
-# Real wines with gaps, in an unbalanced design with a covariate.
-crossed <- function() {
-  study <- transform_intensities(wine_study())
+# Wines with gaps, in an unbalanced design with a covariate.
+crossed <- function(thin = TRUE) {
+  study <- transform_intensities(case_study("wine", thin))
   samples <- sample_info(study)
+  source <- samples$White_wine_type_and_source
   sample_info(study) <- cbind(
     samples[1],
     kind = c("other", "Chardonnay", "Sauvignon")[
-      1 + grepl("^Chard", samples[[5]]) + 2 * grepl("^Sauv", samples[[5]])
+      1 + grepl("^Chard", source) + 2 * grepl("^Sauv", source)
     ],
-    napa = grepl("Napa", samples[[5]]),
+    napa = grepl("Napa", source),
     order = samples$run_Order_fake_variable
   )
   study
@@ -21,7 +22,7 @@ each_lm <- function(study, formula, width, oracle) {
   })
 }
 
-test_that("terms and residuals agree with anova(), car and lm(), with gaps", {
+test_on_both("terms and residuals agree with anova(), car and lm(), with gaps", {
   skip_if_not_installed("car")
   study <- crossed()
   formula <- ~ order + kind * napa
@@ -50,9 +51,9 @@ test_that("terms and residuals agree with anova(), car and lm(), with gaps", {
   expect_draws(plot(sequential))
 })
 
-test_that("contrasts agree with emmeans, and what cannot be estimated is missing", {
+test_on_both("contrasts agree with emmeans, and what cannot be estimated is missing", {
   skip_if_not_installed("emmeans")
-  study <- crossed()[, 1:25]
+  study <- crossed(1:25)
   sample_info(study)$napa <- factor(sample_info(study)$napa)
   for (part in list(study, filter_samples(study, kind != "Sauvignon" | napa == "TRUE"))) {
     formula <- ~ kind * napa + log(order)
@@ -75,11 +76,12 @@ test_that("contrasts agree with emmeans, and what cannot be estimated is missing
   expect_draws(plot(found))
 })
 
-test_that("moderated tests agree with limma", {
+test_on_both("moderated tests agree with limma", {
   skip_if_not_installed("limma")
-  yeast <- yeast_samples()
+  yeast <- yeast_cultures()
   yeast <- suppressWarnings(transform_intensities(yeast[, colSums(intensities(yeast) > 0) > 12]))
-  for (case in list(list(yeast, strain), list(crossed()[seq(1, 101, 8), 1:60], "kind"))) {
+  wines <- crossed(1:60)
+  for (case in list(list(yeast, strain), list(wines[seq(1, nrow(wines), 8), ], "kind"))) {
     study <- case[[1]]
     groups <- groups_of(study, case[[2]])
     fit <- limma::lmFit(t(intensities(study)), model.matrix(~groups))
@@ -97,7 +99,7 @@ test_that("moderated tests agree with limma", {
     )
   }
   expect_warning(
-    test_anova(wine_study(), "White_wine_type_and_source", moderate = TRUE),
+    test_anova(case_study("wine"), "White_wine_type_and_source", moderate = TRUE),
     "logarithms"
   )
 })
@@ -116,8 +118,8 @@ test_that("confounded terms, constants and saturated models give NA and say so",
   expect_refusal(test_contrasts(study, ~h), "no groups to compare")
 })
 
-test_that("permutation p-values are exact for few samples, and close to exact otherwise", {
-  study <- crossed()[c(1:4, 60:66), 50:109]
+test_on_both("permutation p-values are exact for few samples, and close to exact otherwise", {
+  study <- crossed(50:109)[c(1:4, 60:66), ]
   second <- groups_of(study, "kind") != "Chardonnay"
   sample_info(study)$g <- second
   study <- as_study(round(intensities(study), 1), sample_info(study))
@@ -140,7 +142,7 @@ test_that("permutation p-values are exact for few samples, and close to exact ot
   )
 })
 
-test_that("pairwise Kruskal-Wallis tests and their flags agree with stats", {
+test_on_both("pairwise Kruskal-Wallis tests and their flags agree with stats", {
   study <- crossed()
   kind <- groups_of(study, "kind")
   result <- test_kruskal(study, "kind", pairwise = TRUE)
@@ -155,9 +157,9 @@ test_that("pairwise Kruskal-Wallis tests and their flags agree with stats", {
   expect_draws(plot_upset(flags))
 })
 
-test_that("the meta-analysis agrees with metafor", {
+test_on_both("the meta-analysis agrees with metafor", {
   skip_if_not_installed("metafor")
-  study <- crossed()[, 1:15]
+  study <- crossed(1:15)
   samples <- sample_info(study)
   for (case in list(
     c("g", "SMD", "LS"),

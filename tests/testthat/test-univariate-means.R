@@ -1,12 +1,12 @@
 # Every tenth mushroom feature, raw (so with ties at zero), with some values missing.
-gappy_mushroom <- function() {
-  study <- real_study("mushroom")[, seq(1, 2984, 10)]
+gappy_mushroom <- function(features = 299) {
+  study <- case_study("mushroom", seq(1, 2984, 10))
   values <- intensities(study)
-  values[withr::with_seed(1, sample(length(values), 800))] <- NA
-  as_study(values, sample_info(study))
+  values[withr::with_seed(1, sample(length(values), length(values) / 20))] <- NA
+  as_study(values[, head(colnames(values), features)], sample_info(study))
 }
 
-test_that("ANOVA agrees with aov on real data, down to tiny p-values", {
+test_on_both("ANOVA agrees with aov, down to tiny p-values", {
   study <- gappy_mushroom()
   groups <- groups_of(study, taxon)
   expected <- by_feature(study, width = 4, function(y) {
@@ -27,11 +27,11 @@ test_that("the protocol's Box 12 is reproduced", {
   expect_equal(round(result$p_value, 3), 0.025)
 })
 
-test_that("Tukey's test agrees with TukeyHSD on real data", {
-  dom <- real_study("dom")[-1, seq(1, 3726, 25)]
+test_on_both("Tukey's test agrees with TukeyHSD", {
+  dom <- case_study("dom", seq(1, 3726, 25))[-1, ]
   cases <- list(
     list(gappy_mushroom(), taxon),
-    list(yeast_samples()[, 1:150], strain),
+    list(yeast_cultures(1:150), strain),
     list(dom, "Sample")
   )
   for (case in cases) {
@@ -59,8 +59,8 @@ test_that("Tukey's p-values match direct integration where ptukey() is rough", {
   expect_close(result$p_value, vapply(abs(result$statistic), tail_of, 0), 1e-6)
 })
 
-test_that("Welch's and the pooled t-test agree with t.test for every pair", {
-  study <- gappy_mushroom()[, 1:100]
+test_on_both("Welch's and the pooled t-test agree with t.test for every pair", {
+  study <- gappy_mushroom(100)
   groups <- groups_of(study, taxon)
   for (pooled in c(FALSE, TRUE)) {
     expected <- by_feature(study, width = 5, function(y) {
@@ -78,8 +78,8 @@ test_that("Welch's and the pooled t-test agree with t.test for every pair", {
   }
 })
 
-test_that("paired and one-sample t-tests agree with t.test, whatever the order of samples", {
-  study <- yeast_samples()[, 1:150]
+test_on_both("paired and one-sample t-tests agree with t.test, whatever the order of samples", {
+  study <- yeast_cultures(1:150)
   study <- drop_constant(study[sample_info(study)[[strain]] %in% c("WT", "sDelta"), ])
   sample_info(study)$culture <- sub(".*_", "", sample_info(study)$sample_id)
   info <- sample_info(study)

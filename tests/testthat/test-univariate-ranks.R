@@ -1,5 +1,5 @@
-test_that("Kruskal-Wallis agrees with kruskal.test on real data with ties", {
-  study <- real_study("mushroom")[, seq(1, 2984, 8)]
+test_on_both("Kruskal-Wallis agrees with kruskal.test, with ties", {
+  study <- case_study("mushroom", seq(1, 2984, 8))
   groups <- groups_of(study, taxon)
   expected <- by_feature(
     study,
@@ -9,8 +9,8 @@ test_that("Kruskal-Wallis agrees with kruskal.test on real data with ties", {
   expect_close(test_kruskal(study, taxon)[c("statistic", "df", "p_value")], expected)
 })
 
-test_that("the rank sum test agrees with wilcox.test, exact or not", {
-  study <- real_study("mushroom")[, seq(1, 2984, 30)]
+test_on_both("the rank sum test agrees with wilcox.test, exact or not", {
+  study <- case_study("mushroom", seq(1, 2984, 30))
   groups <- groups_of(study, taxon)
   expected <- by_feature(study, width = 3, function(y) {
     t(combn(levels(groups), 2, function(pair) {
@@ -56,8 +56,8 @@ test_that("both Wilcoxon tests agree with R at every size around the exact limit
   }
 })
 
-test_that("Friedman's test agrees with friedman.test on real data, and skips incomplete units", {
-  study <- yeast_samples()
+test_on_both("Friedman's test agrees with friedman.test, and skips incomplete units", {
+  study <- yeast_cultures()
   sample_info(study)$culture <- sub(".*_", "", sample_info(study)$sample_id)
   complete <- drop_constant(filter_samples(study, culture != "4"))
   expected <- by_feature(complete, width = 2, function(y) {
@@ -74,8 +74,8 @@ test_that("Friedman's test agrees with friedman.test on real data, and skips inc
   expect_true(all(result$n == 3))
 })
 
-test_that("Dunn's test follows its definition on real data", {
-  study <- drop_constant(yeast_samples())
+test_on_both("Dunn's test follows its definition", {
+  study <- drop_constant(yeast_cultures())
   groups <- groups_of(study, strain)
   expected <- by_feature(study, width = 3, function(y) {
     ties <- rle(sort(y))$lengths

@@ -1,5 +1,5 @@
-test_that("shares are those of the pipelines run one by one", {
-  study <- real_study("yeast")
+test_on_both("shares are those of the pipelines run one by one", {
+  study <- case_study("yeast")
   found <- test_robustness(
     study,
     strain,
@@ -12,6 +12,7 @@ test_that("shares are those of the pipelines run one by one", {
   )
   pipelines <- attr(found, "pipelines")
   expect_identical(nrow(pipelines), 36L)
+  keys <- function(table) paste(table$feature, table$group1, table$group2)
   signs <- sapply(seq_len(36), function(index) {
     choice <- pipelines[index, ]
     x <- hushed(remove_blanks(study, "sample_type", "blank", choice$cutoff, "sample")) |>
@@ -26,7 +27,7 @@ test_that("shares are those of the pipelines run one by one", {
       strain,
       equal_variance = TRUE
     ))
-    (sign(result$estimate) * (result$p_adjusted < 0.3))[match(row_keys(found), row_keys(result))]
+    (sign(result$estimate) * (result$p_adjusted < 0.3))[match(keys(found), keys(result))]
   })
   shares <- cbind(rowSums(signs > 0, TRUE), rowSums(signs < 0, TRUE)) / 36
   expect_close(found$share, apply(shares, 1, max))
