@@ -142,3 +142,70 @@ test_that("the helpers agree with base R", {
   expect_identical(unname(w4m_filter_median_imputation(m)[1, ]), c(5, 5, 0, 7))
   expect_identical(unname(w4m_filter_no_imputation(m)[1, ]), c(NA, 5, 0, 7))
 })
+
+# Three tables with gaps, negative values, a constant feature, and classes of two and of one.
+drawn_tables <- function() {
+  withr::local_seed(1)
+  class <- sample(rep(c("ctl", "dose1", "dose2", "pool"), c(6, 4, 1, 2)))
+  values <- t(with_gaps(drawn_values(class, 20, zeros = 0.2), 1:8, 0.15))
+  values[9, 1:4] <- -5
+  values[10, ] <- 7
+  dimnames(values) <- list(sprintf("f%02d", 1:20), sprintf("s%02d", 1:13))
+  list(
+    values,
+    data.frame(id = colnames(values), class = class, age = sample(13)),
+    data.frame(id = rownames(values), mz = sample(20) * 50, rt = sample(20))
+  )
+}
+
+test_that("classes, ranges, imputers and orders select what plain indexing selects", {
+  tables <- drawn_tables()
+  samples <- tables[[2]]
+  features <- tables[[3]]
+  imputers <- list(
+    list(w4m_filter_zero_imputation, function(y) replace(y, is.na(y), 0)),
+    list(w4m_filter_median_imputation, function(y) replace(y, is.na(y), median(y, na.rm = TRUE))),
+    list(w4m_filter_no_imputation, identity)
+  )
+  for (include in c(TRUE, FALSE)) {
+    for (imputer in imputers) {
+      columns <- which(grepl("^dose|ool", samples$class) == include)
+      values <- t(apply(pmax(tables[[1]][, columns], 0), 1, imputer[[2]]))
+      # A reversed range also removes its bounds, as in the original.
+      rows <- which(
+        features$mz >= 150 &
+          (features$rt < 8 | features$rt > 12) &
+          apply(values, 1, max, na.rm = TRUE) >= 5e4 &
+          apply(values, 1, sd, na.rm = TRUE) > 0
+      )
+      expected <- values[rows[order(features$mz[rows])], order(samples$age[columns])]
+      found <- filtered(
+        tables,
+        classes = "^dose,ool",
+        include = include,
+        variable_range_filter = "mz:150:,rt:12:8,FEATMAX:5e4:",
+        data_imputation = imputer[[1]],
+        order_vrbl = "mz",
+        order_smpl = "age"
+      )
+      expect_identical(found$dataMatrix, expected)
+      expect_identical(found$sampleMetadata$age, sort(samples$age[columns]))
+      expect_identical(found$variableMetadata$mz, sort(features$mz[rows]))
+    }
+  }
+})
+
+test_that("centres are each class's mean, median or most central sample", {
+  tables <- drawn_tables()
+  class <- tables[[2]]$class
+  values <- t(pmax(replace(tables[[1]], is.na(tables[[1]]), 0), 0)[-10, ])
+  centres <- function(centering) t(filtered(tables, centering = centering)$dataMatrix)
+  expect_close(centres("centroid"), apply(values, 2, tapply, class, mean))
+  expect_close(centres("median"), apply(values, 2, tapply, class, median))
+  pca <- prcomp(values, scale. = TRUE)
+  scores <- as.data.frame(pca$x[, seq_len(min(12, 2 * sum(pca$sdev > 1)))])
+  medoids <- sapply(split(scores, class), function(own) {
+    rownames(own)[which.min(rowSums(as.matrix(dist(own))))]
+  })
+  expect_close(centres("medoid"), values[medoids, ], 0)
+})
