@@ -34,3 +34,16 @@ test_that("the system's limit counts too, and R carries on", {
   said <- paste(in_new_r(script, "ulimit -v 2500000; OPENBLAS_NUM_THREADS=1"), collapse = " ")
   expect_match(said, "30,000 features would take 3.6 GB.*ulimit -v.*Cannot get 3.6 GB.*500$")
 })
+
+test_that("an infinite limit lifts the refusal, and changes no result", {
+  # Large enough for the system's own limit to be looked up as well.
+  study <- toy_study(withr::with_seed(1, matrix(rnorm(3 * 1700), 3)))
+  tree <- function(limit) {
+    withr::with_options(list(peakstats.memory = limit), cluster_hierarchical(study, "features"))
+  }
+  expect_refusal(tree(0.01), "the limit is 0.01 GB", "peakstats_error_memory")
+  expect_close(tree(Inf)$height, hclust(dist(t(intensities(study))))$height)
+  for (limit in list(-Inf, NA_real_, "Inf")) {
+    expect_refusal(tree(limit), "options(peakstats.memory)")
+  }
+})
