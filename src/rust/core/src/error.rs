@@ -3,13 +3,23 @@
 /// Why a routine gave no result.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum Error {
+    /// The caller cancelled it through its runtime.
     #[error("The computation was interrupted.")]
     Cancelled,
+    /// An allocation was refused.
     #[error("Cannot get {:.1} GB of memory.", *bytes as f64 / 1e9)]
-    Memory { bytes: usize },
+    Memory {
+        /// The size that was asked for.
+        bytes: usize,
+    },
     /// One sample is at fault. The caller knows its name, and puts it before the text.
     #[error("{problem}")]
-    Sample { index: usize, problem: &'static str },
+    Sample {
+        /// Its row in the table.
+        index: usize,
+        /// The rest of a sentence that starts with the sample.
+        problem: &'static str,
+    },
     /// An option or a setting is not one of the values that it may have.
     #[error("`{option}` must be {expected}, but it is {found}.")]
     Argument {
@@ -20,13 +30,16 @@ pub enum Error {
         /// The value that was given, in words.
         found: String,
     },
+    /// The data do not allow it. The text is for the user, and says why.
     #[error("{0}")]
     Invalid(String),
 }
 
+/// What every routine that can fail returns.
 pub type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
+    /// An [`Error::Invalid`] from whole sentences.
     pub fn invalid(message: impl Into<String>) -> Self {
         Self::Invalid(message.into())
     }

@@ -3,6 +3,7 @@
 /// The samples of each group, in table order. A sample may belong to none.
 #[derive(Clone, Debug)]
 pub struct Groups {
+    /// For each group, the rows of its samples.
     pub members: Vec<Vec<usize>>,
 }
 
@@ -19,6 +20,7 @@ impl Groups {
         Self { members }
     }
 
+    /// As `new`, where every sample has a group.
     pub fn from_labels(labels: &[usize]) -> Self {
         Self::new(labels.iter().copied().map(Some))
     }
@@ -40,6 +42,7 @@ impl Groups {
         Self::new(self.members.iter().map(|members| Some(labels(members[0]))))
     }
 
+    /// The number of groups, empty ones included.
     pub fn count(&self) -> usize {
         self.members.len()
     }

@@ -1,9 +1,15 @@
 //! The statistical routines of peakstats. Nothing here knows about R.
 //!
-//! Tables are samples × features in column-major order, and NaN is a missing value. Parallel work
-//! runs on whichever rayon pool the caller installed. Results never depend on the thread count:
-//! each task has its own random stream, and floating-point sums are taken in a fixed order.
+//! Tables are samples × features in column-major order (see [`mod@array`]), and NaN is a missing value.
+//!
+//! Parallel work runs on whichever rayon pool the caller installed. Results never depend on the
+//! thread count: each task has its own random stream, and floating-point sums are taken in a fixed
+//! order.
+//!
+//! Modules come in layers: the foundations, then `trees`, then the areas such as `clean` and
+//! `model`. `tests/layers.rs` lists them, and fails on a use of a later layer or on a cycle.
 
+#![deny(missing_docs)]
 #![forbid(unsafe_code)]
 
 pub mod array;

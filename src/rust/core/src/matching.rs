@@ -2,10 +2,13 @@
 
 use crate::{Error, Result, Runtime};
 
+/// How far apart two features may be and still match.
 pub struct Windows {
+    /// In m/z.
     pub mz: f64,
     /// Whether `mz` is in parts per million of the first feature's m/z, not in daltons.
     pub ppm: bool,
+    /// In retention time, in the unit of the tables.
     pub rt: f64,
 }
 

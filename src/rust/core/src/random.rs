@@ -14,17 +14,29 @@ use crate::Groups;
 /// The values are part of what a seed means: add to them, and never change one.
 #[derive(Clone, Copy)]
 pub enum Purpose {
+    /// The values of a simulated study.
     Simulation = 1,
+    /// What fills the gaps of one feature.
     Imputation = 2,
+    /// One rearrangement of a permutation test.
     Permutation = 3,
+    /// One tree's bag, candidate features and shuffles.
     Tree = 4,
+    /// Which class wins a tied vote.
     VoteTies = 5,
+    /// One start or jump of k-means.
     KmeansStart = 6,
+    /// One reference table of the gap statistic.
     GapReference = 7,
+    /// One simulated distance behind an outlier's cutoff.
     Cutoff = 8,
+    /// Which fold each unit falls in.
     Folds = 9,
+    /// The vector from which a leading eigenvector is sought.
     Lanczos = 10,
+    /// Which units are dropped to make training sets alike.
     EvenFolds = 11,
+    /// What fills one gap of a sample that came later.
     NewSample = 12,
 }
 
@@ -38,6 +50,7 @@ pub fn task_named(name: &str) -> usize {
 pub struct Stream(ChaCha8Rng);
 
 impl Stream {
+    /// ChaCha8 with a key made of all three, so a task draws the same on whichever thread it runs.
     pub fn new(seed: i64, purpose: Purpose, task: usize) -> Self {
         Self::nested(seed, purpose, 0, task)
     }
@@ -57,6 +70,7 @@ impl Stream {
         ((self.0.next_u64() >> 12) as f64 + 0.5) / (1u64 << 52) as f64
     }
 
+    /// Standard normal, by inverting one uniform draw.
     pub fn normal(&mut self) -> f64 {
         crate::distribution::normal_quantile(self.uniform())
     }
@@ -129,15 +143,21 @@ impl RngCore for Stream {
 pub enum Permutations {
     /// Random shuffles within strata.
     Random {
+        /// The samples that may change places.
         strata: Groups,
+        /// How many shuffles.
         count: usize,
+        /// Each shuffle follows from this and its index.
         seed: i64,
     },
     /// Every order within strata except the observed one.
     Complete {
+        /// The samples that may change places.
         strata: Groups,
+        /// The product of the factorials of the strata's sizes, less one.
         count: usize,
     },
+    /// The caller's own orders, each as [`Self::get`] gives it.
     Given(Vec<Vec<usize>>),
 }
 
@@ -151,6 +171,7 @@ impl Permutations {
         }
     }
 
+    /// How many there are, without the observed order.
     pub fn count(&self) -> usize {
         match self {
             Self::Random { count, .. } | Self::Complete { count, .. } => *count,

@@ -88,6 +88,7 @@ impl Runtime {
         }
     }
 
+    /// Makes the routine end with [`Error::Cancelled`] when it next looks.
     pub fn cancel(&self) {
         self.cancelled.store(true, Relaxed);
     }

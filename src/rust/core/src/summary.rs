@@ -3,7 +3,9 @@
 /// The middle of a group.
 #[derive(Clone, Copy)]
 pub enum Center {
+    /// The median; of points in several dimensions, the spatial one.
     Median,
+    /// The arithmetic mean.
     Mean,
 }
 

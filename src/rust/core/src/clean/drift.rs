@@ -21,12 +21,15 @@ const FALSE_ALARMS: f64 = 0.01;
 /// The most numbers that one task keeps of the smoothers that it has made.
 const CACHE: usize = 1 << 23;
 
+/// The design of the run, and which curves may be fitted.
 pub struct Settings<'a> {
+    /// Each sample's place in the order of injection.
     pub order: &'a [f64],
     /// The samples of each batch. No two QCs of one have the same place in the order.
     pub batches: &'a Groups,
     /// Whether each sample is a QC to learn from.
     pub teaches: &'a [bool],
+    /// The local regressions to choose from. Of equally good ones, the first wins.
     pub candidates: &'a [Loess],
     /// Whether the flat line is a candidate even where another suits.
     pub flat: bool,
@@ -38,7 +41,9 @@ pub struct Settings<'a> {
     pub fewest: usize,
 }
 
+/// The result of [`correct`].
 pub struct Corrected {
+    /// Samples × features, with the drift taken out.
     pub table: Array2<f64>,
     /// For each sample, in how many features it was left out as an outlier.
     pub outliers: Vec<usize>,

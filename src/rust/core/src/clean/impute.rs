@@ -108,7 +108,9 @@ pub fn fill_with(table: ArrayView2<f64>, zeros: bool, fills: &[f64]) -> Result<A
 /// What a gap gets from its feature's other values.
 #[derive(Clone, Copy)]
 pub enum Fill {
+    /// Their mean.
     Mean,
+    /// Their median.
     Median,
     /// A draw with their mean, and their deviation with divisor n or else a third of the mean. If
     /// they are all positive, so is the draw.

@@ -9,7 +9,9 @@ use crate::linalg::sum_pairs;
 use crate::summary::{mean, present};
 use crate::{Result, Runtime};
 
+/// Which features serve as neighbours, and what happens where none can.
 pub struct Parameters {
+    /// How many of the nearest features are averaged.
     pub neighbours: usize,
     /// A feature with more than this share missing is no neighbour, and gets none.
     pub most_missing: f64,

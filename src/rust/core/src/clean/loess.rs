@@ -12,7 +12,9 @@ pub enum Degree {
 /// One candidate for a smooth curve, with tricube weights.
 #[derive(Clone, Copy)]
 pub struct Loess {
+    /// The share of the points that each local fit uses. Above 1, it widens the weights further.
     pub span: f64,
+    /// What is fitted around each place.
     pub degree: Degree,
 }
 

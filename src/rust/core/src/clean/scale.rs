@@ -11,12 +11,19 @@ use crate::summary::{Moments, is_negligible, present, range};
 /// What a feature is divided by.
 #[derive(Clone, Copy)]
 pub enum Spread {
+    /// Nothing, so that the feature is only centred.
     One,
+    /// The standard deviation s: autoscaling.
     Deviation,
+    /// √s: Pareto scaling.
     RootDeviation,
+    /// The largest value less the smallest.
     Range,
+    /// The mean m: level scaling.
     Mean,
+    /// √m: Poisson scaling.
     RootMean,
+    /// s² / m: variable stability (VAST) scaling.
     VarianceOverMean,
     /// About zero, with n − 1, as R's `scale(center = FALSE)`.
     RootMeanSquare,
@@ -55,6 +62,7 @@ impl Scaling {
 
 /// A table that was scaled by its own centres and spreads.
 pub struct Scaled {
+    /// Samples × features, each as (value − centre) / divisor.
     pub table: Array2<f64>,
     /// Features whose divisor is zero or undefined, and which were therefore not divided.
     pub undivided: Vec<bool>,

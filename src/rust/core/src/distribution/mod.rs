@@ -13,6 +13,7 @@ pub fn normal_upper(z: f64) -> f64 {
     libm::erfc(z / SQRT_2) / 2.0
 }
 
+/// The z with P(Z ≤ z) = p for a standard normal Z.
 pub fn normal_quantile(p: f64) -> f64 {
     -SQRT_2 * erf::erfc_inv(2.0 * p)
 }
@@ -49,10 +50,12 @@ pub fn chi_square_upper(x: f64, df: f64) -> f64 {
     gamma::checked_gamma_ur(df / 2.0, x / 2.0).unwrap_or(f64::NAN)
 }
 
+/// The x with P(X ≤ x) = p for a chi-squared X, by bisection.
 pub fn chi_square_quantile(p: f64, df: f64) -> f64 {
     bisect(0.0, 100.0 + 4.0 * df, |x| chi_square_upper(x, df) > 1.0 - p)
 }
 
+/// The f with P(F > f) = ½, which is the usual limit for Cook's distance.
 pub fn f_median(df1: f64, df2: f64) -> f64 {
     bisect(0.0, 4.0, |f| f_upper(f, df1, df2) > 0.5)
 }

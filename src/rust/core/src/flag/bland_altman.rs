@@ -8,32 +8,44 @@ use crate::array::{self, Columns, ColumnsMut};
 use crate::distribution::f_median;
 use crate::{Result, Runtime};
 
+/// How the line is fitted, and how far from it a feature may lie.
 pub struct Parameters {
     /// For the residual over its standard deviation.
     pub cutoff: f64,
+    /// Whether the line has one; otherwise it passes through the origin.
     pub intercept: bool,
 }
 
-/// The rows of `Marks`' counts: comparisons made, then those marked by any rule, by the residual,
-/// by Cook's distance and by DFFITS.
+/// The rows of the counts in [`Marks`].
 const COUNTS: usize = 5;
 
+/// Counts in five rows: comparisons made, then those marked by any rule, by the residual, by Cook's
+/// distance and by DFFITS.
 pub struct Marks {
+    /// One column a feature, summed over the pairs.
     pub features: Array2<f64>,
+    /// One column a sample, summed over the features and its pairs.
     pub samples: Array2<f64>,
+    /// One for each pair, in their order.
     pub lines: Vec<Line>,
 }
 
 /// The least-squares line of one pair. Without an intercept, `centre` and `level` are 0.
 #[derive(Clone, Copy)]
 pub struct Line {
+    /// The features that both samples have.
     pub count: f64,
+    /// The mean of the averages.
     pub centre: f64,
+    /// The mean of the differences, which is the line's height at `centre`.
     pub level: f64,
+    /// The change in the difference for each unit of the average.
     pub slope: f64,
-    /// The sums of squares of the averages about `centre`, and of the residuals.
+    /// The sum of squares of the averages about `centre`.
     pub spread: f64,
+    /// That of the residuals; 0 where no more than rounding error is left.
     pub residual: f64,
+    /// The features that any rule marked. NaN if there are too few to judge.
     pub marked: f64,
 }
 
@@ -96,6 +108,8 @@ fn judge(
     (line, totals)
 }
 
+/// Marks a feature in a pair of samples if its residual passes the cutoff, its Cook's distance
+/// reaches the median of F, or its DFFITS passes 2√(terms / features).
 pub fn mark(
     table: ArrayView2<f64>,
     pairs: &[(usize, usize)],

@@ -15,8 +15,11 @@ use crate::random::{Purpose, Stream};
 use crate::summary::quantile;
 use crate::{Result, Runtime};
 
+/// The distances within one group.
 pub struct Apart {
+    /// From each sample to the mean of all.
     pub to_mean: Vec<f64>,
+    /// Between the samples.
     pub pairwise: Triangle,
 }
 

@@ -35,27 +35,38 @@ use crate::{Error, Groups, Result, Runtime};
 /// Which trees count towards the proximity of two samples.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Proximity {
+    /// No proximity is worked out, which saves a samples × samples matrix.
     None,
     /// Those that saw neither.
     OutOfBag,
+    /// Every tree.
     All,
 }
 
+/// How a forest is grown and tested.
 #[derive(Clone)]
 pub struct Parameters {
+    /// In the forest, and in each forest of shuffled labels.
     pub trees: usize,
     /// Features tried at each split.
     pub candidates: usize,
     /// Draw half the smallest class, rounded up, from every class. Otherwise draw from all units:
     /// as many as there are, or 63.2% of them without replacement.
     pub balanced: bool,
+    /// Whether a unit can be drawn into a bag more than once.
     pub replace: bool,
+    /// Forests of shuffled labels, for the null distribution of importance.
     pub permutations: usize,
+    /// Whether and how to count the leaves that samples share.
     pub proximity: Proximity,
+    /// Each tree's stream follows from this and the tree's number.
     pub seed: i64,
 }
 
+/// The result of [`fit`].
 pub struct Forest {
+    /// Their leaves hold classes, and a split's gain is the fall in Gini impurity times its
+    /// samples.
     pub trees: Vec<Tree<usize>>,
     /// Out of bag; `None` for a sample that every tree saw.
     pub predicted: Vec<Option<usize>>,
@@ -63,11 +74,13 @@ pub struct Forest {
     pub votes: Array2<f64>,
     /// Out-of-bag error after each tree (columns): of each class, then overall.
     pub error_trace: Array2<f64>,
+    /// Samples × samples: the share of the counted trees in which two end in the same leaf.
     pub proximity: Option<Array2<f64>>,
     /// One column a feature: scaled fall in accuracy of each class, the same overall, fall in Gini.
     pub importance: Array2<f64>,
     /// Each feature's mean fall in overall accuracy, not scaled.
     pub accuracy_drop: Vec<f64>,
+    /// `None` without permutations.
     pub reached: Option<Reached>,
 }
 

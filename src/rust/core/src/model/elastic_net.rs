@@ -21,9 +21,11 @@ pub enum Penalty {
     WithinOneError,
 }
 
+/// The penalty λ (α Σ|β| + (1 − α) Σβ² / 2) of Zou and Hastie (2005), and how λ is chosen.
 pub struct Settings {
     /// 0 is ridge regression and 1 the LASSO.
     pub alpha: f64,
+    /// The descent stops when no step gains this share of the null deviance.
     pub tolerance: f64,
     /// Which of the tuned penalties predicts.
     pub penalty: Penalty,
@@ -31,15 +33,21 @@ pub struct Settings {
     pub within_paths: bool,
 }
 
+/// The model of one pair of classes.
 pub struct Net {
+    /// Its solutions on all samples of the pair, at falling penalties.
     pub path: Path,
     /// Its `best` is the least deviance.
     pub tuning: Tuning,
+    /// The point with the largest penalty whose deviance is within one standard error of the least.
     pub within_one_error: usize,
 }
 
+/// The result of [`fit`].
 pub struct ElasticNet {
+    /// One for each pair of classes, in the order of R's `combn()`.
     pub nets: Vec<Net>,
+    /// For each repeat, classes × samples: the scores from models that never saw the sample.
     pub held_out: Vec<Array2<f64>>,
 }
 
@@ -81,6 +89,7 @@ impl Net {
         Ok(Self { path, tuning, within_one_error })
     }
 
+    /// The solution at that penalty.
     pub fn chosen(&self, penalty: Penalty) -> &Point {
         &self.path.points[match penalty {
             Penalty::Best => self.tuning.best,
@@ -89,6 +98,8 @@ impl Net {
     }
 }
 
+/// Fits every pair of classes, and validates their joint vote with the penalties tuned anew in each
+/// fold.
 pub fn fit(data: &Labelled, validation: &Validation, settings: &Settings) -> Result<ElasticNet> {
     let pairs: Vec<_> = pairs(data.classes).collect();
     let net = |split: &Split, pair, task| Net::fit(data, validation, settings, split, pair, task);

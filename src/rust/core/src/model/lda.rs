@@ -13,6 +13,7 @@ use crate::{Error, Groups, Result};
 /// Directions in which the classes vary less than this within are ignored, as in MASS.
 const TOLERANCE: f64 = 1e-4;
 
+/// One setting among which cross-validation chooses.
 #[derive(Clone, Copy)]
 pub struct Candidate {
     /// How far the correlations within classes are drawn towards zero, from 0 to 1.
@@ -21,15 +22,19 @@ pub struct Candidate {
     pub components: usize,
 }
 
+/// The result of [`fit`], with the best candidate.
 pub struct Lda {
-    /// From features to all axes, and to the log posterior of each class up to a constant.
+    /// From features to the scores on all axes.
     pub axes: Linear,
+    /// From features to the log posterior of each class, up to a constant.
     pub linear: Linear,
     /// The axes' coefficients for features of variance 1 within classes.
     pub standardised: Array2<f64>,
     /// The share of the variance between classes on each axis.
     pub proportions: Vec<f64>,
+    /// The balanced error of each candidate. It has no losses if there was only one.
     pub tuning: Tuning,
+    /// For each repeat, classes × samples: log posteriors from models that never saw the sample.
     pub held_out: Vec<Array2<f64>>,
 }
 

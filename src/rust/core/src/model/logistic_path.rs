@@ -15,9 +15,11 @@ const MOST_PASSES: usize = 100_000;
 
 /// The solution at one penalty.
 pub struct Point {
+    /// The size of the penalty.
     pub lambda: f64,
     /// The features in the model, with their coefficients on the standardised scale.
     pub coefficients: Vec<(usize, f64)>,
+    /// The log odds of a sample at the mean of every feature.
     pub intercept: f64,
     /// The share of the deviance that is explained.
     pub explained: f64,
@@ -25,9 +27,13 @@ pub struct Point {
     pub(super) odds: Vec<f64>,
 }
 
+/// The solutions at up to a hundred penalties, evenly spaced as logarithms.
 pub struct Path {
+    /// From the largest penalty down.
     pub points: Vec<Point>,
+    /// Each feature's mean in the training samples.
     pub centers: Vec<f64>,
+    /// The inverse of its standard deviation with divisor n; 0 if it does not vary.
     pub factors: Vec<f64>,
 }
 

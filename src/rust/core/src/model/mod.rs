@@ -34,8 +34,11 @@ pub struct Labelled<'a> {
 /// What each feature is divided by, after it is centred.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Scaling {
+    /// Its standard deviation.
     Auto,
+    /// The square root of that.
     Pareto,
+    /// Nothing.
     Center,
     /// Not even centred.
     Raw,
@@ -43,7 +46,9 @@ pub enum Scaling {
 
 /// Samples on the scale of the training samples, which are its first rows.
 pub struct Scaled {
+    /// The training samples and then the test samples, by features.
     pub table: Array2<f64>,
+    /// What was subtracted from each feature.
     pub centers: Vec<f64>,
     /// What the centred values were multiplied by: 0 for a feature that is ignored.
     pub factors: Vec<f64>,
@@ -53,10 +58,13 @@ pub struct Scaled {
 pub struct Linear {
     /// Features × scores.
     pub coefficients: Array2<f64>,
+    /// What is added to each score.
     pub intercepts: Vec<f64>,
 }
 
 impl<'a> Labelled<'a> {
+    /// `labels` gives each sample's class from 0. Every class must occur, and no value may be
+    /// missing.
     pub fn new(table: ArrayView2<'a, f64>, labels: &'a [usize], runtime: &'a Runtime) -> Self {
         Self {
             table,

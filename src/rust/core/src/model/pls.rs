@@ -11,35 +11,51 @@ use crate::linalg::{Eigen, add_multiple, dot, upright};
 use crate::random::shuffled_labels;
 use crate::{Error, Result, Runtime};
 
+/// Which model is fitted, and how it is tested.
 pub struct Settings {
+    /// Learned anew from each set of training samples.
     pub scaling: Scaling,
     /// The most components; with `tuned`, the best number up to that is chosen.
     pub components: usize,
+    /// Whether the number of components is the one with the highest Q².
     pub tuned: bool,
+    /// Whether the axes are those of OPLS-DA, which needs two classes. Predictions are the same.
     pub orthogonal: bool,
+    /// Shuffles of the labels, for the null distribution of Q².
     pub permutations: usize,
 }
 
+/// One component of the scaled table X.
 pub struct Axis {
+    /// t: each sample's place on it.
     pub scores: Vec<f64>,
+    /// w: the direction among the features, of length 1.
     pub weights: Vec<f64>,
+    /// p = Xᵀt / tᵀt: each feature's regression on the scores.
     pub loadings: Vec<f64>,
 }
 
+/// The result of [`fit`].
 pub struct Pls {
+    /// The components that were kept. With `orthogonal`, the predictive one is first.
     pub axes: Vec<Axis>,
+    /// Each feature's variable importance in projection, whose mean square is 1.
     pub vip: Vec<f64>,
+    /// From features to the predicted membership of each class.
     pub linear: Linear,
     /// The share of the table's variation on each axis.
     pub r2x: Vec<f64>,
-    /// R²Y and Q² with each number of components.
+    /// R²Y with each number of components.
     pub r2y: Vec<f64>,
+    /// The same from cross-validation: Q² = 1 − PRESS / total sum of squares.
     pub q2: Vec<f64>,
+    /// For each repeat, classes × samples: the scores from models that never saw the sample.
     pub held_out: Vec<Array2<f64>>,
     /// Q² of the held-out scores of each repeat.
     pub held_out_q2: Vec<f64>,
-    /// The Q² of this call's share of the shuffles, and how many of them reach the observed one.
+    /// The Q² of this call's share of the shuffles.
     pub null_q2: Vec<f64>,
+    /// How many of `null_q2` are at least the observed Q².
     pub reached: usize,
 }
 
@@ -161,6 +177,7 @@ impl Model {
     }
 }
 
+/// Regresses the classes, coded as 0 and 1, on the table, and validates the model.
 pub fn fit(data: &Labelled, validation: &Validation, settings: &Settings) -> Result<Pls> {
     let (rows, most) = (data.rows(), settings.components);
     let candidates =

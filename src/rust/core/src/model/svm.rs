@@ -11,25 +11,39 @@ use crate::{Error, Groups, Result, Runtime};
 
 const MOST_STEPS: usize = 10_000_000;
 
+/// The kernel of two samples u and v, as in LIBSVM.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Shape {
+    /// uᵀv.
     Linear,
+    /// (γ uᵀv + offset)^degree.
     Polynomial,
+    /// exp(−γ |u − v|²).
     Radial,
+    /// tanh(γ uᵀv + offset).
     Sigmoid,
 }
 
+/// A kernel's formula with its constants. Those that the formula lacks are ignored.
 #[derive(Clone, Copy)]
 pub struct Kernel {
+    /// The formula.
     pub shape: Shape,
+    /// γ, which scales the product or the squared distance.
     pub gamma: f64,
+    /// LIBSVM's `coef0`.
     pub offset: f64,
+    /// The power of the polynomial.
     pub degree: i32,
 }
 
+/// Which machines are fitted.
 pub struct Settings {
+    /// The same for every pair of classes.
     pub kernel: Kernel,
+    /// The prices of violating the margin, among which cross-validation chooses.
     pub costs: Vec<f64>,
+    /// Whether each feature is divided by its standard deviation in the training samples.
     pub scaled: bool,
     /// How far the conditions of the optimum may be violated.
     pub tolerance: f64,
@@ -39,13 +53,19 @@ pub struct Settings {
 pub struct Machines {
     /// Training samples × pairs.
     pub weights: Array2<f64>,
+    /// What is added to each pair's decision.
     pub intercepts: Vec<f64>,
 }
 
+/// The result of [`fit`], with the best cost.
 pub struct Svm {
+    /// All samples as the kernel saw them. Those with a weight are the support vectors.
     pub scaled: Scaled,
+    /// Fitted to all samples.
     pub machines: Machines,
+    /// The balanced error at each cost. It has no losses if there was only one.
     pub tuning: Tuning,
+    /// For each repeat, classes × samples: the scores from models that never saw the sample.
     pub held_out: Vec<Array2<f64>>,
 }
 
@@ -200,6 +220,8 @@ impl Machines {
     }
 }
 
+/// Fits a machine to every pair of classes, and validates their joint vote with the cost tuned anew
+/// in each fold.
 pub fn fit(data: &Labelled, validation: &Validation, settings: &Settings) -> Result<Svm> {
     // Centring changes neither of these two machines, and saves their kernels from cancellation.
     let scaling = match settings.kernel.shape {

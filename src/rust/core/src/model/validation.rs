@@ -12,10 +12,13 @@ use crate::{Error, Groups, Result};
 
 /// The samples to learn from, and those to predict.
 pub struct Split {
+    /// The rows that a model may see.
     pub train: Vec<usize>,
+    /// The rows that it scores.
     pub test: Vec<usize>,
 }
 
+/// How samples are put into folds.
 pub enum Folds {
     /// The units of each class are shuffled and dealt out in turn, so that their numbers differ by
     /// at most one.
@@ -26,19 +29,24 @@ pub enum Folds {
     Given(Vec<usize>),
 }
 
+/// The plan of a cross-validation.
 pub struct Validation {
+    /// Both for the held-out predictions and for the tuning within each fold.
     pub folds: Folds,
     /// Each sample's unit, such as its extract. A unit is of one class, and is never split.
     pub units: Vec<usize>,
     /// How often the held-out predictions are made, each time on new folds.
     pub repeats: usize,
+    /// Decides the folds, and any shuffles of the labels.
     pub seed: i64,
 }
 
 /// Each candidate's mean loss on held-out samples, and the standard error of that.
 #[derive(Default)]
 pub struct Tuning {
+    /// In the order of the candidates.
     pub losses: Vec<f64>,
+    /// From the spread between folds.
     pub errors: Vec<f64>,
     /// The first of the least losses.
     pub best: usize,

@@ -14,25 +14,40 @@ use crate::random::{Purpose, Stream};
 use crate::summary::{Moments, mean, range};
 use crate::{Result, Runtime};
 
+/// How the items are clustered.
 #[derive(Clone, Copy)]
 pub enum Method {
+    /// By cutting one tree of Euclidean distances.
     Hierarchical(Linkage),
-    Kmeans { starts: usize },
+    /// By k-means for each number.
+    Kmeans {
+        /// Random starts for each number of clusters.
+        starts: usize,
+    },
 }
 
+/// Which clusterings are compared.
 pub struct Parameters {
+    /// For the table and for the references alike.
     pub method: Method,
+    /// The largest number of clusters.
     pub most: usize,
     /// Tables without clusters to compare with. With none there is no gap.
     pub references: usize,
+    /// Decides the references, and the starts of k-means.
     pub seed: i64,
 }
 
 /// One entry for each number of clusters from 1.
 pub struct Diagnostics {
+    /// W: the sum of squared distances to the clusters' centres.
     pub within: Vec<f64>,
+    /// The mean of (b − a) / max(a, b), where a is an item's mean distance to its own cluster and b
+    /// to the nearest other. NaN for one cluster.
     pub silhouette: Vec<f64>,
+    /// The references' mean ln W, less the table's.
     pub gap: Vec<f64>,
+    /// The standard deviation of the references' ln W, times √(1 + 1 / references).
     pub gap_error: Vec<f64>,
 }
 

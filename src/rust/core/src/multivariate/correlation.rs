@@ -8,9 +8,12 @@ use crate::linalg::dot;
 use crate::summary::{Moments, is_negligible, mid_ranks};
 use crate::{Result, Runtime};
 
+/// The coefficient, as R's `cor()` defines it.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Method {
+    /// Of the values.
     Pearson,
+    /// Pearson's of their mid-ranks.
     Spearman,
     /// Tau-b.
     Kendall,

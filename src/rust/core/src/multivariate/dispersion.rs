@@ -11,6 +11,7 @@ use crate::summary::{Center, mean, median, range};
 use crate::univariate::anova::OneWay;
 use crate::{Groups, Result, Runtime};
 
+/// The result of [`dispersion`], as vegan's `betadisper()` gives it.
 pub struct Dispersion {
     /// From each sample to the centre of its group.
     pub distances: Vec<f64>,

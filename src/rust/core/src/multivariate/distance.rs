@@ -12,9 +12,12 @@ use crate::groups::pairs;
 use crate::summary::range;
 use crate::{Result, Runtime};
 
+/// The distance between two items with the values x and y in each variable.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Distance {
+    /// √Σ(x − y)².
     Euclidean,
+    /// Σ|x − y|.
     Manhattan,
     /// The mean of |x − y| / (|x| + |y|) where either is not zero.
     Canberra,
@@ -28,8 +31,11 @@ pub enum Distance {
     Binomial,
     /// Euclidean between profiles, each variable weighted by the inverse of its share of the total.
     ChiSquare,
+    /// The largest |x − y|.
     Maximum,
+    /// (Σ|x − y|ᵖ)^(1/p).
     Minkowski {
+        /// p, which must be positive.
         power: f64,
     },
 }

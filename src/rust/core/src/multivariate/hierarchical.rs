@@ -9,13 +9,20 @@ use rayon::prelude::*;
 use super::Triangle;
 use crate::{Error, Result, Runtime};
 
+/// The distance from a cluster to the union of two others.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Linkage {
+    /// The smaller of its two distances.
     Single,
+    /// The larger.
     Complete,
+    /// Their mean, weighted by the two sizes (UPGMA).
     Average,
+    /// Their plain mean (WPGMA).
     McQuitty,
+    /// To the midpoint of the two centres, if the distances are squared Euclidean ones (WPGMC).
     Median,
+    /// To the centroid of the union, under the same condition (UPGMC).
     Centroid,
     /// Ward's update of the distances as given.
     WardD,
@@ -44,12 +51,17 @@ impl Linkage {
 /// One merge. A cluster goes by its first item, so `first < second` and the union is `first`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Merge {
+    /// The cluster with the earlier first item.
     pub first: usize,
+    /// The cluster that joins it.
     pub second: usize,
+    /// The distance between the two.
     pub height: f64,
 }
 
+/// The tree that [`agglomerate`] builds.
 pub struct Dendrogram {
+    /// In the order in which they were made; one fewer than there are items.
     pub merges: Vec<Merge>,
 }
 

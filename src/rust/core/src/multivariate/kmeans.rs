@@ -11,13 +11,16 @@ use crate::{Error, Result, Runtime};
 
 /// Points (columns) sorted into clusters.
 pub struct Partition {
+    /// Each point's cluster, from 0.
     pub labels: Vec<usize>,
     /// One column a cluster.
     pub centres: Array2<f64>,
+    /// The number of points in each cluster.
     pub sizes: Vec<f64>,
 }
 
 impl Partition {
+    /// Works out the means and sizes of the `count` clusters that `labels` give.
     #[inline(always)]
     pub fn new(points: ArrayView2<f64>, labels: Vec<usize>, count: usize) -> Result<Self> {
         let (mut centres, mut sizes) = (array::zeros(points.nrows(), count)?, vec![0.0; count]);

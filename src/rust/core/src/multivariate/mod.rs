@@ -19,6 +19,8 @@ pub use triangle::Triangle;
 /// Which side of the table is compared or clustered.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Items {
+    /// The rows.
     Samples,
+    /// The columns.
     Features,
 }

@@ -13,15 +13,22 @@ use crate::{Result, Runtime};
 const LEAST_GAIN: f64 = 1e-4;
 const LEAST_EIGENVALUE: f64 = 1e-8;
 
+/// A partition of the features.
 pub struct Modules {
+    /// The features of each module.
     pub members: Vec<Vec<usize>>,
+    /// Newman's Q: the share of the weight that lies within modules, less what chance would put
+    /// there.
     pub modularity: f64,
     /// Whether every eigenvector was found to full accuracy.
     pub converged: bool,
 }
 
+/// The result of [`search`].
 pub struct Search {
+    /// At the best σ, after refinement.
     pub modules: Modules,
+    /// The position of that σ.
     pub best: usize,
     /// At each σ, before refinement.
     pub modularities: Vec<f64>,
@@ -158,6 +165,8 @@ fn cluster(
     Ok(found)
 }
 
+/// Clusters at each of `sigmas`, and again at the best while moving single features across each
+/// split. `correlations` is features × features, with NaN where one is unknown.
 pub fn search(correlations: ArrayView2<f64>, sigmas: &[f64], runtime: &Runtime) -> Result<Search> {
     runtime.expect(sigmas.len());
     let modularities = sigmas.par_iter().map(|&sigma| {

@@ -8,6 +8,7 @@ use crate::linalg::{Eigen, Svd, column_products, dot, row_products, upright};
 use crate::summary::{mean, present};
 use crate::{Error, Result, Runtime};
 
+/// The centred table as scores × loadingsᵀ. The largest score of each axis is positive.
 pub struct Pca {
     /// Samples × axes.
     pub scores: Array2<f64>,
@@ -15,6 +16,7 @@ pub struct Pca {
     pub loadings: Array2<f64>,
     /// The variance along each axis.
     pub eigenvalues: Vec<f64>,
+    /// The sum of the features' variances, and so of all axes, kept or not.
     pub total_variance: f64,
 }
 

@@ -10,9 +10,11 @@ use crate::{Error, Result, Runtime};
 /// Eigenvalues below this share of the largest are rounding error.
 const NOISE: f64 = 1e-13;
 
+/// Points whose Euclidean distances approach the given ones.
 pub struct Pcoa {
     /// Samples × axes.
     pub scores: Array2<f64>,
+    /// The sum of squared scores on each axis.
     pub eigenvalues: Vec<f64>,
     /// The sum of all eigenvalues, kept or not.
     pub total: f64,

@@ -21,6 +21,7 @@ const ALIASED: f64 = 1e-10;
 
 /// A model matrix without its intercept.
 pub struct Design<'a> {
+    /// Samples × parameters.
     pub columns: ArrayView2<'a, f64>,
     /// The term of each column, from 0.
     pub terms: &'a [usize],
@@ -30,13 +31,19 @@ pub struct Design<'a> {
 
 /// One entry a term. A term that adds nothing to the model has no degrees of freedom and no test.
 pub struct Permanova {
+    /// How much each term raises the rank of the model.
     pub df: Vec<f64>,
+    /// tr(HG) of each term.
     pub sum_sq: Vec<f64>,
+    /// Pseudo-F: the term's mean square over that of the residual.
     pub statistic: Vec<f64>,
     /// How many of this call's share of the permutations gave as large a statistic.
     pub reached: Vec<usize>,
+    /// The samples, less the rank of the whole model with its intercept.
     pub df_residual: f64,
+    /// The sum of squares that the whole model leaves.
     pub residual: f64,
+    /// tr(G): the sum of squared distances over the number of samples.
     pub total: f64,
 }
 
@@ -131,6 +138,7 @@ fn between(gower: &Array2<f64>, groups: &Groups, order: &[usize]) -> f64 {
     groups.members.iter().map(of_group).sum()
 }
 
+/// Tests each term by permuting the samples, as vegan's `adonis2()` does.
 pub fn permanova(
     distances: &Triangle,
     design: &Design,

@@ -7,18 +7,22 @@ use crate::error::try_zeroed;
 use crate::groups::pairs;
 use crate::{Groups, Result};
 
+/// A symmetric matrix with a zero diagonal, of which each pair is kept once.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Triangle {
     /// From item 0 to all later ones, then from item 1, and so on.
     pub values: Vec<f64>,
+    /// The number of items.
     pub size: usize,
 }
 
 impl Triangle {
+    /// For `size` items, or an error if the memory cannot be had.
     pub fn zeros(size: usize) -> Result<Self> {
         Ok(Self { values: try_zeroed(size * size.saturating_sub(1) / 2)?, size })
     }
 
+    /// A copy of `values`, which must be size × (size − 1) / 2.
     pub fn from_slice(values: &[f64], size: usize) -> Result<Self> {
         let mut triangle = Self::zeros(size)?;
         triangle.values.copy_from_slice(values);
@@ -42,6 +46,7 @@ impl Triangle {
         (0..self.size).rev().map(row).collect()
     }
 
+    /// The distance between two items, in either order.
     pub fn get(&self, a: usize, b: usize) -> f64 {
         if a == b { 0.0 } else { self.values[self.position(a.min(b), a.max(b))] }
     }

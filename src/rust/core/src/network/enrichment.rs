@@ -19,20 +19,27 @@ const LANES: usize = 32;
 /// Shuffles that one task makes, while a panel of features is in the cache.
 const SHUFFLES: usize = 32;
 
+/// What is compared, and how it is shuffled.
 pub struct Design<'a> {
+    /// The samples of each group.
     pub groups: &'a Groups,
     /// Samples are compared and shuffled within these.
     pub strata: &'a Groups,
+    /// Whether each feature is first replaced by its mid-ranks.
     pub ranks: bool,
+    /// The number of shuffles, of which this call makes its share.
     pub permutations: usize,
+    /// Each shuffle follows from this and its number.
     pub seed: i64,
 }
 
+/// The result of [`test`].
 pub struct Enrichment {
     /// Each feature's R²; 0 for one that does not vary.
     pub explained: Vec<f64>,
     /// Groups × features: the means of the standardised values.
     pub means: Array2<f64>,
+    /// For each set, the mean R² of its members.
     pub statistic: Vec<f64>,
     /// For each set, how many of this call's share of the shuffles gave as large a statistic.
     pub reached: Vec<usize>,

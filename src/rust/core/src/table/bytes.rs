@@ -6,16 +6,19 @@ use sha2::{Digest, Sha256};
 
 use crate::{Error, Result, Runtime};
 
+/// The checksum in lower-case hexadecimal, as `sha256sum` prints it.
 pub fn sha256(bytes: &[u8]) -> String {
     format!("{:x}", Sha256::digest(bytes))
 }
 
+/// Whether there is a zero byte, as in UTF-16 and binary files but not in other text.
 pub fn has_nul(bytes: &[u8]) -> bool {
     memchr::memchr(0, bytes).is_some()
 }
 
 /// What is not UTF-8 in some bytes.
 pub struct Foreign {
+    /// Bytes that belong to no UTF-8 character.
     pub invalid: usize,
     /// Characters beyond ASCII that are valid UTF-8.
     pub valid: usize,
@@ -23,6 +26,7 @@ pub struct Foreign {
     pub in_runs: bool,
 }
 
+/// The evidence for guessing an encoding. Nothing is counted if all is valid UTF-8.
 pub fn foreign(bytes: &[u8]) -> Foreign {
     let mut found = Foreign { invalid: 0, valid: 0, in_runs: false };
     if std::str::from_utf8(bytes).is_err() {

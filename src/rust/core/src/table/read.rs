@@ -17,11 +17,13 @@ pub struct Layout<'a> {
     pub width: usize,
     /// Whether a row may leave out empty cells at its end, numbers included.
     pub ragged: bool,
+    /// The columns to keep as text.
     pub text: &'a [usize],
     /// Blocks of columns of numbers.
     pub numbers: &'a [Vec<usize>],
     /// `None` to tell it from the numbers.
     pub decimal: Option<Decimal>,
+    /// The spellings of a missing number, in any case. An empty cell is always one.
     pub missing: &'a [String],
 }
 
@@ -29,18 +31,23 @@ pub struct Layout<'a> {
 pub struct Batch<'a> {
     /// The line of the file on which each row starts.
     pub lines: Vec<usize>,
+    /// For each text column, its cells.
     pub text: Vec<Vec<Cow<'a, str>>>,
     /// Each block, row after row.
     pub numbers: Vec<Vec<f64>>,
+    /// Whether any of the numbers is infinite.
     pub infinite: bool,
     /// The first number such as `1,234`, and whether any shows that the file groups thousands.
     doubt: Option<Fault>,
     grouped: bool,
 }
 
+/// What is wrong with a cell or its row.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Problem {
+    /// A column of numbers holds text.
     NotNumber,
+    /// As `1,234`, where nothing shows whether the mark groups thousands.
     Ambiguous,
     /// The row ends before a column of numbers, or the file ends in the middle of it.
     ShortRow,
@@ -48,11 +55,16 @@ pub enum Problem {
     LongRow,
 }
 
+/// Where a table could not be read. The caller knows the names, and words the message.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fault {
+    /// What was found there.
     pub problem: Problem,
+    /// The line of the file on which the row starts, from 1.
     pub line: usize,
+    /// Counted from 0.
     pub column: usize,
+    /// Its text, which is empty if the row ends before it.
     pub cell: String,
 }
 

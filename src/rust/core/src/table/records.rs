@@ -41,6 +41,7 @@ impl<'a> Records<'a> {
         Self { text, separator, starts }
     }
 
+    /// The number of records, empty ones included.
     pub fn count(&self) -> usize {
         self.starts.len()
     }
@@ -56,6 +57,7 @@ impl<'a> Records<'a> {
         Cursor { text: self.text, separator: self.separator, at, line }.read_record(cells);
     }
 
+    /// The cells of one record, trimmed and without their quotes.
     pub fn cells(&self, row: usize) -> Vec<String> {
         let mut cells = Vec::new();
         self.read_into(row, &mut cells);

@@ -4,8 +4,11 @@ use rayon::prelude::*;
 
 use crate::{Result, Runtime};
 
+/// The cells of one column to write.
 pub enum Column<'a> {
+    /// NaN is a missing value.
     Numbers(&'a [f64]),
+    /// Quoted where that is needed.
     Text(Vec<&'a str>),
 }
 

@@ -4,17 +4,27 @@ use rayon::prelude::*;
 
 use crate::summary::step_up;
 
+/// How m p-values are adjusted, ranked from the smallest. Those that R's `p.adjust()` has agree
+/// with it.
 #[derive(Clone, Copy, Debug)]
 pub enum Adjustment {
+    /// They stay as they are.
     None,
+    /// p·m.
     Bonferroni,
+    /// The running maximum of p·(m + 1 − rank), from the smallest up (Holm 1979).
     Holm,
+    /// The running minimum of the same, from the largest down (Hochberg 1988).
     Hochberg,
+    /// Closed testing with Simes's test (Hommel 1988).
     Hommel,
+    /// The running minimum of p·m/rank, which controls the false discovery rate.
     BenjaminiHochberg,
+    /// That times 1 + 1/2 + … + 1/m, which holds under any dependence.
     BenjaminiYekutieli,
     /// Benjamini-Hochberg times the share of true nulls, estimated from p-values of `lambda` or more.
     Storey {
+        /// From 0 to below 1. The true nulls are the p-values that reach it, over 1 − `lambda`.
         lambda: f64,
     },
     /// p·m/rank without the running minimum, as `FSA::dunnTest(method = "bh")` reports it.

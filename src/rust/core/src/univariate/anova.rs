@@ -61,6 +61,7 @@ fn shape(counts: impl Iterator<Item = usize>) -> Option<(usize, usize)> {
     (groups > 1 && df > 0).then_some((groups, df))
 }
 
+/// F = the mean square between groups over that within them, as R's `aov()`.
 pub fn anova(table: ArrayView2<f64>, groups: &Groups, runtime: &Runtime) -> Result<Results> {
     for_groups(table, groups, &COLUMNS, 1, runtime, |split, rows| {
         if let Some(fit) = OneWay::fit(split) {

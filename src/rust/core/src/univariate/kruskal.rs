@@ -43,6 +43,8 @@ impl Ranking {
     }
 }
 
+/// H = Σ n (mean rank − (N + 1)/2)² over the variance of one rank, which allows for ties. Its
+/// p-value is from chi-square, as in R's `kruskal.test()`.
 pub fn kruskal(table: ArrayView2<f64>, groups: &Groups, runtime: &Runtime) -> Result<Results> {
     for_groups(table, groups, &["statistic", "df", "p_value"], 1, runtime, |split, rows| {
         let Some(ranking) = Ranking::of(split) else { return };

@@ -16,17 +16,21 @@ use crate::{Result, Runtime};
 /// A column adds nothing if no more than this share of its length is new, as in R's `lm()`.
 const ALIASED: f64 = 1e-7;
 
+/// A model matrix that includes the intercept, and what to test in it.
 pub struct Design<'a> {
     /// Samples × parameters.
     pub columns: ArrayView2<'a, f64>,
     /// For each term, the columns that it is adjusted for, and its own.
     pub terms: Vec<(Vec<usize>, Vec<usize>)>,
-    /// Parameters × marginal means, and the pairs of those to compare.
+    /// Parameters × marginal means.
     pub means: ArrayView2<'a, f64>,
+    /// The columns of `means` to compare, each as the second minus the first.
     pub pairs: Vec<(usize, usize)>,
 }
 
+/// The names of a row of [`Fits::terms`].
 pub const TERM_COLUMNS: [&str; 6] = ["statistic", "df", "df_residual", "sum_sq", "r2", "p_value"];
+/// The names of a row of [`Fits::pairs`].
 pub const PAIR_COLUMNS: [&str; 9] = [
     "mean1",
     "mean2",
@@ -39,13 +43,17 @@ pub const PAIR_COLUMNS: [&str; 9] = [
     "p_value",
 ];
 
+/// The result of [`fit`]. What the design cannot estimate for a feature is NaN.
 pub struct Fits {
-    /// Row after row, for each feature those of its terms or pairs.
+    /// The F-tests of the terms, feature after feature.
     pub terms: Vec<[f64; 6]>,
+    /// Likewise the t-tests of the pairs, with 95% limits.
     pub pairs: Vec<[f64; 9]>,
     /// Samples × features.
     pub residuals: Array2<f64>,
+    /// Each feature's residual standard deviation, after any moderation.
     pub deviations: Vec<f64>,
+    /// What the variances were drawn towards, if they were.
     pub prior: Option<Prior>,
 }
 

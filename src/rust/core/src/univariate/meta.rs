@@ -7,11 +7,14 @@ use crate::distribution::{chi_square_upper, normal_quantile, normal_upper};
 use crate::summary::{Moments, is_negligible};
 use crate::{Groups, Result, Runtime};
 
+/// How the difference within one batch is measured.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Effect {
-    /// Hedges' g, with its large-sample or its unbiased variance.
+    /// Hedges' g, with its large-sample variance.
     Standardised,
+    /// Hedges' g with its unbiased variance.
     Unbiased,
+    /// The difference of the means, with the variance s₁²/n₁ + s₂²/n₂.
     Difference,
 }
 

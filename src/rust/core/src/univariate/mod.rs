@@ -25,12 +25,14 @@ use crate::{Groups, Result, Runtime};
 
 /// Named columns of results. Each feature has the same number of consecutive rows.
 pub struct Results {
+    /// The columns, as R's result will name them.
     pub names: &'static [&'static str],
     /// Row after row.
     values: Vec<f64>,
 }
 
 impl Results {
+    /// The values under `names[index]`, feature after feature.
     pub fn column(&self, index: usize) -> impl ExactSizeIterator<Item = f64> {
         self.values.chunks_exact(self.names.len()).map(move |row| row[index])
     }

@@ -9,7 +9,9 @@ use crate::{Error, Result};
 /// The scaled inverse chi-square distribution that the features' true variances seem to follow.
 #[derive(Clone, Copy)]
 pub struct Prior {
+    /// Its scale s₀².
     pub variance: f64,
+    /// Its degrees of freedom d₀; infinite if the variances differ no more than by chance.
     pub df: f64,
     /// The degrees of freedom of all features together, which no test can have more of.
     pooled: f64,

@@ -10,7 +10,9 @@ use crate::{Result, Runtime};
 
 /// For each unit, its sample in each group.
 pub struct Units {
+    /// The number of groups.
     pub groups: usize,
+    /// By unit and then by group; `None` where the unit was not measured.
     pub samples: Vec<Vec<Option<usize>>>,
 }
 
