@@ -16,37 +16,51 @@
 #' 19, and the protocol's notebook on batch correction.
 #'
 #' @inheritParams intensities
-#' @param batch The metadata column of batches.
+#' @inheritParams remove_blanks
+#' @param batch The metadata column of batches; by default the design's.
 #' @param method One of the above.
-#' @param group,qc A metadata column, and its value or values that mark pooled QCs. `"qc"` needs
-#'   them, and with the other methods they judge the correction.
+#' @param qc The value or values of `type` that mark pooled QCs. `"qc"` needs them, and with the
+#'   other methods they judge the correction.
 #' @param protect The biology to keep: metadata columns, which are categorical, or a one-sided
 #'   formula. If the batches cannot be told from it, the correction is refused. Only `"combat"`
-#'   also leaves it out of its estimates. Samples without a value, such as QCs, form a group.
+#'   also leaves it out of its estimates. Samples without a value, such as QCs, form a group. It is
+#'   never taken from the design.
 #' @returns A study. [judge_correction()] shows what the correction did.
 #' @examples
 #' study <- remove_blanks(example_study(), "ATTRIBUTE_Sample_Type", "Blank")
 #' corrected <- correct_batch(
 #'   study, "ATTRIBUTE_Batch", "combat",
-#'   protect = "ATTRIBUTE_Area", group = "ATTRIBUTE_Sample_Type", qc = "QC"
+#'   protect = "ATTRIBUTE_Area", type = "ATTRIBUTE_Sample_Type", qc = "QC"
 #' )
 #' judge_correction(corrected)
 #' @export
-correct_batch <- function(x, batch, method = "mean", group = NULL, qc = NULL, protect = NULL) {
-  metadata_column(sample_info(x), batch)
+correct_batch <- function(
+  x,
+  batch = NULL,
+  method = "mean",
+  group = NULL,
+  qc = NULL,
+  protect = NULL,
+  type = NULL
+) {
+  x <- check_study(x)
+  batch <- needed(from_design(x, batch, "batch"), "batch")
   batches <- sample_batches(x, batch)
   check_choice(method, c("mean", "qc", "combat"))
   if (nlevels(batches) < 2) {
     fail("data", sprintf("%s has only one batch, so there is nothing to correct.", code(batch)))
   }
-  if (is.null(group) != is.null(qc) || (method == "qc" && is.null(qc))) {
+  given <- length(c(evaluated(type, "type"), evaluated(group, "group"))) > 0
+  type <- design_type(x, type, group)
+  qc <- design_marks(x, qc, "qc", type)
+  if (if (is.null(qc)) given || method == "qc" else is.null(type)) {
     fail(
       "argument",
-      "Mark the QCs with both `group` and `qc`, as in `group = \"type\", qc = \"QC\"`.",
+      "Mark the QCs with both `type` and `qc`, as in `type = \"sample_type\", qc = \"QC\"`.",
       "Name the groups whose differences to keep in `protect`."
     )
   }
-  is_qc <- if (is.null(qc)) logical(nrow(x)) else samples_at(x, group, qc, "qc")
+  is_qc <- marked_samples(x, type, qc, "qc")
   covariates <- protected_columns(x, protect, batch, batches, method)
   check_batch_sizes(x, batches, is_qc, method)
   step <- list(
@@ -70,7 +84,7 @@ correct_batch <- function(x, batch, method = "mean", group = NULL, qc = NULL, pr
     step,
     list(batches = batches, order = if (!is.null(order)) x$samples[[order]], is_qc = is_qc),
     "correct_batch",
-    mget(names(formals())[-1])
+    list(batch = batch, method = method, group = if (!is.null(qc)) type, qc = qc, protect = protect)
   )
 }
 

@@ -7,27 +7,44 @@
 #' 20 to 23.
 #'
 #' @inheritParams intensities
-#' @param group The metadata column that tells blanks from samples.
-#' @param blanks Its value or values that mark blanks.
+#' @param type The metadata column that marks blanks and QCs. It and their values come from the
+#'   study's design if they are left out; see [set_design()].
+#' @param group The same as `type`, which can be given here without its name.
+#' @param blanks The value or values of `type` that mark blanks.
 #' @param cutoff The largest ratio that is kept. The protocol suggests 0.1 (strict) to 0.3.
-#' @param samples The values of `group` that count towards the sample mean; by default all others.
-#'   Name them to leave QCs out of it. Samples that do not count still stay in the study.
+#' @param samples The values of `type` that count towards the sample mean; by default all but the
+#'   blanks and the design's QCs. Samples that do not count still stay in the study.
 #' @returns The study without background features and blank samples. [dropped_features()] lists the
 #'   features with their ratios.
 #' @examples
-#' clean <- remove_blanks(example_study(), "ATTRIBUTE_Sample_Type", blanks = "Blank")
+#' clean <- remove_blanks(example_study(), type = "ATTRIBUTE_Sample_Type", blanks = "Blank")
 #' head(dropped_features(clean))
 #' @export
-remove_blanks <- function(x, group, blanks, cutoff = 0.3, samples = NULL) {
-  check_study(x)
-  is_blank <- samples_at(x, group, blanks, "blanks")
+remove_blanks <- function(
+  x,
+  group = NULL,
+  blanks = NULL,
+  cutoff = 0.3,
+  samples = NULL,
+  type = NULL
+) {
+  x <- check_study(x)
+  type <- design_type(x, type, group)
+  blanks <- needed_marks(x, blanks, "blanks", type)
+  is_blank <- samples_at(x, type, blanks, "blanks", "type")
   check_number(cutoff, lower = 0)
   check_linear(x, "Blank removal")
-  is_sample <- other_samples(x, group, samples, is_blank, "blanks")
+  is_sample <- other_samples(x, type, samples, is_blank, "blanks")
   if (!any(is_sample)) {
     fail("data", "All samples are blanks, so there is nothing to compare them with.")
   }
+  arguments <- list(group = type, blanks = blanks, cutoff = cutoff, samples = samples)
+  drop_background(x, is_blank, is_sample, arguments)
+}
 
+# `arguments` are for the provenance, and include the `cutoff`.
+drop_background <- function(x, is_blank, is_sample, arguments) {
+  cutoff <- arguments$cutoff
   ratios <- core(rs_blank_ratios, x$intensities, which(is_blank), which(is_sample))
   kept <- which(ratios <= cutoff)
   if (length(kept) == 0) {
@@ -48,7 +65,6 @@ remove_blanks <- function(x, group, blanks, cutoff = 0.3, samples = NULL) {
   doubt_blanks(x, cutoff, length(kept))
   reason <- sprintf("background: blank to sample ratio %s is above %s", significant(ratios), cutoff)
   x <- keep_samples(keep_features(x, kept, "remove_blanks", reason), which(!is_blank))
-  arguments <- list(group = group, blanks = blanks, cutoff = cutoff, samples = samples)
   record_step(x, "remove_blanks", arguments, note = note)
 }
 

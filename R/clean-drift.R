@@ -19,9 +19,11 @@
 #' negative intensities.
 #'
 #' @inheritParams intensities
-#' @param order The metadata column with the order of injection.
-#' @param group,qc A metadata column, and its value or values that mark pooled QCs.
-#' @param batch The metadata column of batches; by default the run is one batch.
+#' @inheritParams remove_blanks
+#' @param order The metadata column with the order of injection; by default the design's.
+#' @param qc The value or values of `type` that mark pooled QCs.
+#' @param batch The metadata column of batches; by default the design's. Without one the run is one
+#'   batch.
 #' @param span,degree The candidates: the share of the QCs in each local fit, and 1 for lines or 2
 #'   for parabolas. By default the spans are 0.25 to 1 in steps of 0.05, and 2, which uses all QCs
 #'   almost equally. If you give spans, the flat line is used only where the QCs are too few for
@@ -34,24 +36,30 @@
 #' @examples
 #' corrected <- correct_drift(
 #'   simulate_study(qcs = 24), "ATTRIBUTE_Injection_Order",
-#'   group = "ATTRIBUTE_Sample_Type", qc = "QC", batch = "ATTRIBUTE_Batch"
+#'   type = "ATTRIBUTE_Sample_Type", qc = "QC", batch = "ATTRIBUTE_Batch"
 #' )
 #' plot(judge_correction(corrected))
 #' @export
 correct_drift <- function(
   x,
-  order,
-  group,
-  qc,
+  order = NULL,
+  group = NULL,
+  qc = NULL,
   batch = NULL,
   span = NULL,
   degree = 1:2,
   robust = TRUE,
   align = TRUE,
-  min_qcs = 4
+  min_qcs = 4,
+  type = NULL
 ) {
-  places <- numeric_column(check_study(x), order, "order")
-  is_qc <- samples_at(x, group, qc, "qc")
+  x <- check_study(x)
+  order <- needed(from_design(x, order, "order"), "order")
+  places <- numeric_column(x, order, "order")
+  group <- design_type(x, type, group)
+  qc <- needed_marks(x, qc, "qc", group)
+  is_qc <- samples_at(x, group, qc, "qc", "type")
+  batch <- from_design(x, batch, "batch")
   batches <- sample_batches(x, batch)
   check_linear(x, "Drift correction")
   settings <- list(
@@ -79,7 +87,7 @@ correct_drift <- function(
     step,
     list(batches = batches, order = places, is_qc = is_qc),
     "correct_drift",
-    mget(names(formals())[-1])
+    mget(setdiff(names(formals()), c("x", "type")))
   )
 }
 

@@ -39,7 +39,8 @@ random_imputations <- c("lod", "normal", "poisson", "forest")
 #' @inheritParams intensities
 #' @param method One of the above.
 #' @param group A metadata column. Samples alone in their group, or without one, are left as they
-#'   are. The first three methods give the same values with or without it.
+#'   are. The first three methods give the same values with or without it. It is never taken from
+#'   the design.
 #' @param seed A whole number. The same seed gives the same result, on any number of threads, and
 #'   R's own random numbers are left alone.
 #' @param zeros Whether zeros count as missing. By default they do in plain intensities, and not in
@@ -68,7 +69,7 @@ impute_missing <- function(
   col_cutoff = 0.8,
   fallback = "sample_mean"
 ) {
-  check_study(x)
+  x <- check_study(x)
   check_choice(method, imputation_methods)
   if (!is.null(group)) {
     metadata_column(x$samples, group)

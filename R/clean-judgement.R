@@ -129,7 +129,11 @@ print.peakstats_correction <- function(x, ...) {
       listed(x$method, last = "then"),
       count_of(nlevels(x$samples$batch), "batch", "batches")
     ),
-    correction_text(x) %||% "Judging it takes three QCs, and intensities or their logarithms."
+    correction_text(x) %||%
+      paste(
+        "It cannot be judged. That takes three QCs, batches that are large enough to spare theirs,",
+        "and intensities or their logarithms."
+      )
   ))
   if (!anyNA(x$summary)) {
     print_rows(x$summary)

@@ -17,8 +17,9 @@
 #'
 #' @inheritParams intensities
 #' @param method One of the above.
-#' @param group,qc For PQN, a metadata column and its value or values that mark the samples to take
-#'   the reference from, usually pooled QCs. By default it is taken from all samples.
+#' @inheritParams remove_blanks
+#' @param qc For PQN, the value or values of `type` that mark the samples to take the reference from.
+#'   By default those are the design's QCs, or without any all samples; `FALSE` uses all.
 #' @param skip_imputed Whether to work out each sample's divisor as if [impute_missing()] had not
 #'   been run. Choose it for PQN on a table with many imputed values, whose quotients are noise.
 #' @param reference For `"reference"`: the name of a metadata column, or else a feature's id.
@@ -26,7 +27,7 @@
 #' @examples
 #' study <- example_study()
 #' head(rowSums(intensities(normalize_samples(study, "tic"))))
-#' normalize_samples(study, "pqn", group = "ATTRIBUTE_Sample_Type", qc = "QC")
+#' normalize_samples(study, "pqn", type = "ATTRIBUTE_Sample_Type", qc = "QC")
 #' @export
 normalize_samples <- function(
   x,
@@ -34,27 +35,34 @@ normalize_samples <- function(
   group = NULL,
   qc = NULL,
   skip_imputed = FALSE,
-  reference = NULL
+  reference = NULL,
+  type = NULL
 ) {
-  check_study(x)
+  x <- check_study(x)
   check_choice(method, c("tic", "pqn", "mean", "median", "quantile", "reference"))
   check_flag(skip_imputed)
   if (method != "quantile") {
     check_linear(x, "Normalisation")
   }
-  by_qc <- length(c(group, qc)) > 0
-  if (by_qc && method != "pqn") {
-    fail("argument", "`group` and `qc` are only for `method = \"pqn\"`.")
+  given <- length(c(evaluated(type, "type"), evaluated(group, "group"), if (!isFALSE(qc)) qc)) > 0
+  if (given && method != "pqn") {
+    fail("argument", "`type` and `qc` are only for `method = \"pqn\"`.")
+  }
+  type <- design_type(x, type, group)
+  qc <- if (given) {
+    needed_marks(x, qc, "qc", type)
+  } else if (method == "pqn") {
+    design_marks(x, qc, "qc", type)
   }
   if (is.null(reference) == (method == "reference")) {
     fail("argument", "`reference` and `method = \"reference\"` go together.")
   }
 
   settings <- list(method = method, skip_imputed = skip_imputed, reference = reference)
-  usual <- if (by_qc) which(samples_at(x, group, qc, "qc")) else seq_len(nrow(x))
+  usual <- if (is.null(qc)) seq_len(nrow(x)) else which(samples_at(x, type, qc, "qc", "type"))
   arguments <- list(
     method = method,
-    group = group,
+    group = if (!is.null(qc)) type,
     qc = qc,
     skip_imputed = if (skip_imputed) TRUE,
     reference = reference

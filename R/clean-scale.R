@@ -31,7 +31,7 @@ scaling_methods <- c("auto", "center", "pareto", "range", "level", "vast", "pois
 #' sd(intensities(scaled)[, 1])
 #' @export
 scale_features <- function(x, method = "auto", center = method != "rms") {
-  check_study(x)
+  x <- check_study(x)
   check_choice(method, scaling_methods)
   check_flag(center)
   if (nrow(x) < 2) {

@@ -19,6 +19,7 @@ new_step <- function(
   list(
     name = name,
     settings = settings,
+    from = x$scale$kind,
     features = x$features$feature,
     by_feature = by_feature,
     overall = overall,
@@ -53,6 +54,7 @@ apply_step <- function(x, step) {
 }
 
 with_step <- function(x, step, values) {
+  x <- upgrade_study(x)
   x$cleaning <- c(x$cleaning, list(step))
   x$scale <- scale_after(step, x$scale)
   replace_values(x, values)

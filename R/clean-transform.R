@@ -35,7 +35,7 @@ transform_intensities <- function(
   lambda = 100,
   bins = NULL
 ) {
-  check_study(x)
+  x <- check_study(x)
   check_choice(method, c("log", "glog", "sqrt", "rank"))
   if (!is_number(base) || base <= 1) {
     refuse(base, "base", "a number above 1")

@@ -179,7 +179,7 @@ compare_flags <- function(flags, first, second, of = NULL) {
 #' @rdname merge_flags
 #' @export
 drop_flagged <- function(x, flags, columns = "flag", of = NULL) {
-  check_study(x)
+  x <- check_study(x)
   tables <- flag_tables(flags)
   if (!is.null(of)) {
     tables <- tables[check_choice(of, names(tables))]

@@ -10,8 +10,9 @@
 #' `blank_feature_filtering_flags` and `threshold_based_flags`.
 #'
 #' @inheritParams remove_blanks
-#' @param group A metadata column. For `flag_blanks()` it also marks the blanks, of which there must
-#'   be two or more.
+#' @param group A metadata column of groups; by default the design's.
+#' @param type The metadata column that marks the blanks, of which there must be two or more. By
+#'   default it is `group` if that has the value `blanks`, and otherwise the design's.
 #' @param criteria How many times the LOD a group's mean must lie above the LOD.
 #' @param lod The LOD of a feature that the blanks do not have.
 #' @param cutoff The least intensity that counts as present.
@@ -22,9 +23,14 @@
 #' flag_blanks(study, "ATTRIBUTE_Sample_Type", "Blank", criteria = 3)
 #' plot(flag_threshold(example_study(), "ATTRIBUTE_Sample_Type", cutoff = 20000))
 #' @export
-flag_blanks <- function(x, group, blanks, criteria = 100, lod = 5000) {
-  check_study(x)
-  is_blank <- samples_at(x, group, blanks, "blanks")
+flag_blanks <- function(x, group = NULL, blanks = NULL, criteria = 100, lod = 5000, type = NULL) {
+  x <- check_study(x)
+  group <- design_group(x, group)
+  marks_them <- !is.null(group) &&
+    any(as_key(blanks) %in% as_key(metadata_column(x$samples, group)))
+  type <- stated_or(type, "type", if (!marks_them) x$design$type) %||% group
+  group <- group %||% type
+  is_blank <- samples_at(x, type, needed_marks(x, blanks, "blanks", type), "blanks", "type")
   check_linear(x, "Comparing with the blanks")
   check_number(criteria)
   check_positive(lod)
@@ -38,7 +44,14 @@ flag_blanks <- function(x, group, blanks, criteria = 100, lod = 5000) {
       "With one blank, use `remove_blanks()`."
     )
   }
-  groups <- droplevels(replace(sample_groups(x, group, fewest = 1), is_blank, NA))
+  groups <- rep(NA, nrow(x))
+  others <- which(!is_blank & !is_control(x))
+  if (length(others) > 0) {
+    groups <- sample_groups(keep_samples(x, others), group, fewest = 1)[match(
+      seq_len(nrow(x)),
+      others
+    )]
+  }
   if (nlevels(groups) == 0) {
     fail("data", "All samples are blanks, so there is nothing to compare them with.")
   }
@@ -68,7 +81,9 @@ flag_blanks <- function(x, group, blanks, criteria = 100, lod = 5000) {
 #' @rdname flag_blanks
 #' @export
 flag_threshold <- function(x, group = NULL, cutoff = 30000) {
-  groups <- groups_or_all(check_study(x), group)
+  x <- check_study(x)
+  group <- design_group(x, group)
+  groups <- groups_or_all(x, group)
   check_number(cutoff)
   reached <- describe_features(x$intensities, groups, threshold = cutoff)$reached
   sizes <- rep(tabulate(groups), each = ncol(x))
@@ -106,7 +121,9 @@ flag_threshold <- function(x, group = NULL, cutoff = 30000) {
 #' plot(flag_magnitude(example_study("clean")))
 #' @export
 flag_magnitude <- function(x, group = NULL) {
-  groups <- groups_or_all(check_study(x), group, fewest = 2)
+  x <- check_study(x)
+  group <- design_group(x, group)
+  groups <- groups_or_all(x, group, fewest = 2)
   values <- undetected_as_na(x$intensities[!is.na(groups), , drop = FALSE])
   digits <- replace(values, TRUE, findInterval(abs(values), 10^(1:308)) + 1)
   all <- describe_features(digits)

@@ -25,6 +25,7 @@ new_flags <- function(x, class, method, features = NULL, samples = NULL, summary
     features = tables$features,
     summary = summary %||% flag_counts(tables),
     method = method,
+    role = "quality",
     ...
   )
 }
@@ -73,7 +74,12 @@ bare_flags <- function(tables, class, method, counted = tables) {
   structure(
     c(
       tables,
-      list(summary = flag_counts(counted), method = method, format_version = format_version)
+      list(
+        summary = flag_counts(counted),
+        method = method,
+        role = "quality",
+        format_version = format_version
+      )
     ),
     class = c(
       paste0("peakstats_flags_", class),

@@ -10,7 +10,7 @@
 #' `bland_altman_plot`.
 #'
 #' @inheritParams intensities
-#' @param group Optionally a metadata column; otherwise all samples are compared.
+#' @param group A metadata column; by default the design's. Without one, all samples are compared.
 #' @param cutoff The limit for residuals.
 #' @param sample_share,feature_share A sample or a feature is flagged when at least this share of
 #'   its comparisons is marked.
@@ -32,7 +32,9 @@ flag_bland_altman <- function(
   feature_share = 0.05,
   intercept = FALSE
 ) {
-  groups <- groups_or_all(check_study(x), group, fewest = 2)
+  x <- check_study(x)
+  group <- design_group(x, group)
+  groups <- groups_or_all(x, group, fewest = 2)
   check_number(cutoff, 0)
   check_number(sample_share, 0, 1)
   check_number(feature_share, 0, 1)
@@ -116,7 +118,9 @@ flag_distance <- function(
   penalty = 0.5,
   seed = 1
 ) {
-  groups <- groups_or_all(check_study(x), group, fewest = 3)
+  x <- check_study(x)
+  group <- design_group(x, group)
+  groups <- groups_or_all(x, group, fewest = 3)
   euclidean <- check_choice(method, c("euclidean", "mahalanobis")) == "euclidean"
   check_number(level, 0.5, 0.9999)
   check_number(penalty, 0, 1)

@@ -1,14 +1,15 @@
 #' Flag the most variable features
 #'
 #' In each group, flags the `share` of features with the largest coefficient of variation (CV), and
-#' those whose mean is zero. So some are always flagged: to judge by a fixed standard, use
-#' [flag_qc()].
+#' those whose mean is zero. The cutoff is rounded to three digits, as in SECIMTools. Some are always
+#' flagged: to judge by a fixed standard, use [flag_qc()].
 #'
 #' @section SECIMTools:
 #' `coefficient_variation_flags`.
 #'
 #' @inheritParams intensities
-#' @param group Optionally a metadata column. Groups of one sample are left out.
+#' @param group Optionally a metadata column; by default the design's. Groups of one sample are left
+#'   out.
 #' @param share The share of features to flag in each group.
 #' @returns [flags] of features, with `cv_<group>` and `flag_<group>`; `flag` is that any group is
 #'   flagged. `$summary` has each group's `cutoff`.
@@ -16,7 +17,9 @@
 #' plot(flag_cv(example_study("clean"), "ATTRIBUTE_Area"))
 #' @export
 flag_cv <- function(x, group = NULL, share = 0.1) {
-  groups <- groups_or_all(check_study(x), group, fewest = 2)
+  x <- check_study(x)
+  group <- design_group(x, group)
+  groups <- groups_or_all(x, group, fewest = 2)
   check_number(share, 0, 1)
   if (x$scale$kind == "relative") {
     caution("scale", "A coefficient of variation means little for centred or negative values.")
@@ -61,26 +64,39 @@ flag_cv <- function(x, group = NULL, share = 0.1) {
 #' None. [run_protocol()] reports it when there are QCs.
 #'
 #' @inheritParams intensities
-#' @param group,qc The metadata column that marks the QCs, and its value or values for them.
+#' @inheritParams remove_blanks
+#' @param qc The value or values of `type` that mark the QCs.
 #' @param rsd,d_ratio The largest that are accepted, as fractions.
 #' @param detection The least detection rate that is accepted.
-#' @param samples The values of `group` that mark the samples; by default all others.
+#' @param samples The values of `type` that mark the samples; by default all but the QCs and the
+#'   design's blanks.
 #' @returns [flags] of features, with `rsd`, `d_ratio` and `detection_rate`, and `flag_rsd`,
 #'   `flag_d_ratio` and `flag_detection`. `flag` is that any of these is set.
 #' @examples
-#' quality <- flag_qc(example_study(), "ATTRIBUTE_Sample_Type", "QC", samples = "Sample")
+#' quality <- flag_qc(example_study(), type = "ATTRIBUTE_Sample_Type", qc = "QC", samples = "Sample")
 #' quality
 #' plot(quality)
 #' @export
-flag_qc <- function(x, group, qc, rsd = 0.3, d_ratio = 0.5, detection = 0.7, samples = NULL) {
-  is_qc <- samples_at(check_study(x), group, qc, "qc")
+flag_qc <- function(
+  x,
+  group = NULL,
+  qc = NULL,
+  rsd = 0.3,
+  d_ratio = 0.5,
+  detection = 0.7,
+  samples = NULL,
+  type = NULL
+) {
+  x <- check_study(x)
+  type <- design_type(x, type, group)
+  is_qc <- samples_at(x, type, needed_marks(x, qc, "qc", type), "qc", "type")
   limits <- c(
     rsd = check_number(rsd, 0),
     d_ratio = check_number(d_ratio, 0),
     detection_rate = check_number(detection, 0, 1)
   )
   check_linear(x, "Judging by QCs")
-  is_sample <- other_samples(x, group, samples, is_qc, "qc")
+  is_sample <- other_samples(x, type, samples, is_qc, "qc")
   if (sum(is_qc) < 3) {
     fail(
       "data",
@@ -125,7 +141,8 @@ flag_qc <- function(x, group, qc, rsd = 0.3, d_ratio = 0.5, detection = 0.7, sam
 #' @param x A study of retention times, in minutes.
 #' @param minutes The width of the window in which a feature should elute.
 #' @param central The share of a feature's times that must fit the window.
-#' @param share The share of features to flag for the largest coefficient of variation.
+#' @param share The share of features to flag for the largest coefficient of variation, as in
+#'   [flag_cv()].
 #' @returns [flags] of features, with `median`, `width` (of the central times), `cv` and
 #' * `flag_width`: the central times span more than `minutes`;
 #' * `flag_late`, `flag_early`: a time is more than half of that from the median;
@@ -178,7 +195,7 @@ flag_retention_time <- function(x, minutes = 0.2, central = 0.9, share = 0.1) {
 #' `run_order_regression`.
 #'
 #' @inheritParams intensities
-#' @param order The metadata column with the order of injection.
+#' @param order The metadata column with the order of injection; by default the design's.
 #' @param alpha Features with a p-value up to this are flagged. That share is flagged by chance.
 #' @returns [flags] of features, with `n`, `slope`, `intercept`, `sigma` (the residual standard
 #'   deviation), `r2`, `statistic` (t), `p_value` and `p_adjusted` (BH).
@@ -186,8 +203,10 @@ flag_retention_time <- function(x, minutes = 0.2, central = 0.9, share = 0.1) {
 #' qcs <- filter_samples(example_study(), ATTRIBUTE_Sample_Type == "QC")
 #' plot(flag_run_order(qcs, "ATTRIBUTE_Injection_Order"))
 #' @export
-flag_run_order <- function(x, order, alpha = 0.05) {
-  along <- numeric_column(check_study(x), order, "order")
+flag_run_order <- function(x, order = NULL, alpha = 0.05) {
+  x <- check_study(x)
+  order <- needed(from_design(x, order, "order"), "order")
+  along <- numeric_column(x, order, "order")
   check_number(alpha, 0, 1)
   tell_left_out(x$samples$sample[is.na(along)], order)
   if (sum(!is.na(along)) < 3 || length(unique(stats::na.omit(along))) < 2) {

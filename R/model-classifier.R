@@ -1,12 +1,13 @@
 # What classifiers share: their classes, their accuracy, and the table to predict from.
 
 # The groups, with NA for samples that have none or are in one of fewer than `fewest` units.
-classes_to_learn <- function(x, group, fewest = 2, replicates = NULL) {
+# `folds` is the column, if any, whose levels stay together in the validation.
+classes_to_learn <- function(x, group, fewest = 2, replicates = NULL, folds = NULL) {
   groups <- sample_groups(x, group)
-  counted <- unit_groups(
-    groups[!is.na(groups)],
-    replicate_units(x, replicates, x$samples[group])[!is.na(groups)]
-  )
+  used <- which(!is.na(groups))
+  units <- replicate_units(x, replicates, rlang::set_names(list(groups), group))[used]
+  counted <- unit_groups(groups[used], units)
+  warn_dependent(x, folds, used[!duplicated(units)])
   alone <- levels(groups)[tabulate(counted) < fewest]
   if (nlevels(groups) - length(alone) < 2) {
     fail(
@@ -53,21 +54,15 @@ accuracy_table <- function(observed, predicted, units) {
   )
 }
 
-values_to_predict <- function(newdata, features, scale) {
-  check_study(newdata, "newdata")
-  absent <- setdiff(features, newdata$features$feature)
-  if (length(absent) > 0) {
-    fail(
-      "data",
-      sprintf(
-        "`newdata` lacks %s that the model uses: %s.",
-        count_of(length(absent), "feature"),
-        listed(quoted(absent), 5)
-      ),
-      "Ids are only comparable within one feature table, so align all samples together."
-    )
+# The values of `features` in `newdata`, cleaned as the study of `fit` was. A fit of format 1 does
+# not know that cleaning, and takes the values as they are.
+values_to_predict <- function(fit, newdata, features, replay) {
+  newdata <- check_study(newdata, "newdata")
+  check_has_features(newdata, features, "newdata")
+  if (check_flag(replay) && !is.null(fit[["cleaning"]])) {
+    newdata <- replay_cleaning(newdata, fit$cleaning, features, "newdata")
   }
-  if (!identical(newdata$scale, scale)) {
+  if (!identical(newdata$scale, fit$scale)) {
     caution(
       "scale",
       "`newdata` is not on the scale of the training study. Transform and scale both alike."
@@ -80,9 +75,12 @@ values_to_predict <- function(newdata, features, scale) {
 #' Classify new samples
 #'
 #' @param object A fit of [fit_plsda()], [fit_lda()], [fit_svm()] or [fit_elastic_net()].
-#' @param newdata A study, cleaned as the training study was. Features are matched by id, and get
-#'   the model's own scaling. Without it, the result is the held-out predictions. Predictions for
-#'   the training study itself are no measure of accuracy.
+#' @param newdata A study as it was read, which gets the training study's cleaning; or samples that
+#'   were cleaned together with the training samples. Any that were cleaned apart are refused; see
+#'   [apply_cleaning()]. Features are matched by id. Without `newdata`, the result is the held-out
+#'   predictions. Predictions for the training study itself are no measure of accuracy.
+#' @param replay `FALSE` takes the values of `newdata` as they are, unchecked. That is for samples
+#'   that were cleaned together with the training samples by other software.
 #' @param ... Not used.
 #' @returns A data frame of `sample`, `predicted` and `score_<group>`.
 #' @examples
@@ -90,7 +88,7 @@ values_to_predict <- function(newdata, features, scale) {
 #' fit <- fit_svm(filter_samples(study, ATTRIBUTE_Month != "Oct"), "ATTRIBUTE_Area")
 #' head(predict(fit, filter_samples(study, ATTRIBUTE_Month == "Oct")))
 #' @export
-predict.peakstats_classifier <- function(object, newdata = NULL, ...) {
+predict.peakstats_classifier <- function(object, newdata = NULL, ..., replay = TRUE) {
   check_version(object)
   check_no_dots(...)
   classes <- levels(object$samples$observed)
@@ -105,7 +103,7 @@ predict.peakstats_classifier <- function(object, newdata = NULL, ...) {
   }
   scores <- model_scores(
     model,
-    values_to_predict(newdata, object$features$feature[used], object$scale),
+    values_to_predict(object, newdata, object$features$feature[used], replay),
     classes
   )
   cbind(

@@ -35,7 +35,7 @@
 #' @export
 fit_elastic_net <- function(
   x,
-  group,
+  group = NULL,
   alpha = 0.5,
   lambda = "min",
   folds = 5,

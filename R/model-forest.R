@@ -58,7 +58,7 @@
 #' @export
 fit_forest <- function(
   x,
-  group,
+  group = NULL,
   trees = 500,
   permutations = 0,
   balanced = TRUE,
@@ -70,8 +70,11 @@ fit_forest <- function(
   folds = NULL,
   repeats = 1
 ) {
-  task <- if (!is.null(folds)) learning_task(x, group, folds, repeats, seed, replicates)
-  x <- task$x %||% check_study(x)
+  x <- check_study(x)
+  group <- needed(design_group(x, group), "group")
+  replicates <- design_replicates(x, replicates)
+  task <- if (!is.null(folds)) learning_task(x, group, folds, repeats, seed, replicates %||% FALSE)
+  x <- task$x %||% x
   groups <- task$groups %||% classes_to_learn(x, group, replicates = replicates)
   settings <- list(
     trees = check_count(trees),
@@ -135,9 +138,11 @@ fit_forest <- function(
     proximity = fit$proximity,
     trees = fit$trees,
     group = group,
+    role = "ranks",
     replicates = replicates,
     settings = settings,
-    scale = x$scale
+    scale = x$scale,
+    cleaning = cleaning_of(x)
   )
 }
 

@@ -25,7 +25,7 @@
 #' @export
 fit_lda <- function(
   x,
-  group,
+  group = NULL,
   components = NULL,
   shrinkage = 0,
   folds = 5,

@@ -35,7 +35,7 @@
 #' @export
 fit_plsda <- function(
   x,
-  group,
+  group = NULL,
   components = NULL,
   orthogonal = FALSE,
   permutations = 0,
@@ -50,7 +50,7 @@ fit_plsda <- function(
   if (check_flag(orthogonal) && nlevels(task$groups) > 2) {
     fail(
       "data",
-      sprintf("OPLS-DA is for two groups, and %s has %d.", code(group), nlevels(task$groups)),
+      sprintf("OPLS-DA is for two groups, and %s has %d.", code(task$group), nlevels(task$groups)),
       "Keep two with `filter_samples()`."
     )
   }

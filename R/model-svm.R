@@ -27,7 +27,7 @@
 #' @export
 fit_svm <- function(
   x,
-  group,
+  group = NULL,
   kernel = "radial",
   cost = 1,
   gamma = NULL,

@@ -19,7 +19,8 @@
 #'   and tuned, but makes no held-out predictions.
 #' @param replicates A metadata column that names what was injected more than once, such as the
 #'   extract. The injections of such a unit stay together in every fold, bag and permutation, and
-#'   the limits of an accuracy count units. A sample without a value is a unit of its own.
+#'   the limits of an accuracy count units. A sample without a value is a unit of its own. By default
+#'   it is the design's, and `FALSE` ignores that.
 #' @section Value:
 #' Every classifier has
 #' * `$samples`: `sample`, `observed`, the held-out `predicted`, and `score_<group>`, which is
@@ -37,7 +38,10 @@ NULL
 
 # The samples that can be learned from, their `groups`, and the `plan` that Rust takes.
 learning_task <- function(x, group, folds, repeats, seed, replicates, fewest = 2) {
-  groups <- classes_to_learn(check_study(x), group, fewest, replicates)
+  x <- check_study(x)
+  group <- needed(design_group(x, group), "group")
+  replicates <- design_replicates(x, replicates)
+  groups <- classes_to_learn(x, group, fewest, replicates, if (rlang::is_string(folds)) folds)
   used <- which(!is.na(groups))
   units <- droplevels(replicate_units(x, replicates)[used])
   folds <- fold_plan(x, groups, units, folds)
@@ -212,7 +216,9 @@ new_classifier <- function(task, class, method, model, held_out, features, axes 
     method = method,
     model = model,
     group = task$group,
-    scale = x$scale
+    role = "ranks",
+    scale = x$scale,
+    cleaning = cleaning_of(x)
   )
 }
 

@@ -21,12 +21,14 @@
 #' @export
 test_dispersion <- function(
   x,
-  group,
+  group = NULL,
   distance = "euclidean",
   center = "median",
   replicates = NULL
 ) {
-  check_study(x)
+  x <- check_study(x)
+  group <- needed(design_group(x, group), "group")
+  replicates <- design_replicates(x, replicates)
   groups <- sample_groups(x, group)
   check_choice(center, c("median", "centroid"))
   x <- keep_samples(x, which(!is.na(groups)))
@@ -37,6 +39,7 @@ test_dispersion <- function(
     x <- keep_samples(x, which(!duplicated(units)))
     groups <- unit_groups(groups, units)
   }
+  warn_dependent(x)
   small <- levels(groups)[tabulate(groups) < 3]
   if (length(small) == nlevels(groups)) {
     fail(
@@ -103,20 +106,4 @@ print.peakstats_dispersion <- function(x, ...) {
   }
   print_rows(x, Inf)
   invisible(x)
-}
-
-# PERMANOVA and the dispersion test, each on the groups that are large enough for it.
-group_tests <- function(x, group, distances, permutations, seed, replicates) {
-  pairs <- sizeable_groups(x, group, 2, replicates)
-  triples <- sizeable_groups(x, group, 3, replicates)
-  # Too short to be worth a cluster's queue.
-  rlang::local_options(peakstats.chunks = 1)
-  list(
-    permanova = if (!is.null(pairs)) {
-      test_permanova(pairs, group, distances, permutations, replicates = replicates, seed = seed)
-    },
-    dispersion = if (!is.null(triples)) {
-      test_dispersion(triples, group, distances, replicates = replicates)
-    }
-  )
 }

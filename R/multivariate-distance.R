@@ -38,7 +38,7 @@ distance_names <- c(
 #' as.matrix(distances)[1:3, 1:3]
 #' @export
 sample_distances <- function(x, distance = "euclidean", binary = FALSE, power = 2) {
-  check_study(x)
+  x <- check_study(x)
   check_flag(binary)
   if (!is_number(power) || power <= 0) {
     refuse(power, "power", "a positive number")
@@ -154,4 +154,14 @@ distance_title <- function(method) {
   name <- sub("^binary ", "", method)
   known <- if (name %in% names(distance_names)) distance_names[[name]] else name
   paste0(if (name != method) "binary ", known, " distances")
+}
+
+# The distances between the centres of units, each labelled as its first sample.
+unit_distances <- function(x, distance, units) {
+  distances <- resolve_distances(x, distance)
+  new_distances(
+    core(rs_centre_distances, distances, as.integer(units)),
+    x$samples$sample[!duplicated(units)],
+    attr(distances, "method")
+  )
 }

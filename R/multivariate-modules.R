@@ -24,7 +24,7 @@
 #' plot(modules)
 #' @export
 cluster_modules <- function(x, correlation = "pearson", sigma = seq(0.05, 0.5, length.out = 451)) {
-  check_study(x)
+  x <- check_study(x)
   check_choice(correlation, c("pearson", "spearman", "kendall"))
   sigma <- check_each(sigma, "sigma", check_positive)
   used <- which(core(rs_variances, x$intensities) > 0)

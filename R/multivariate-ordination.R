@@ -27,7 +27,7 @@
 #' plot(fit_pcoa(study, "bray"), colour = "ATTRIBUTE_Area")
 #' @export
 fit_pca <- function(x, components = NULL) {
-  check_study(x)
+  x <- check_study(x)
   components <- if (is.null(components)) nrow(x) else check_count(components)
   if (nrow(x) < 2) {
     fail("data", "PCA needs at least two samples.")
@@ -41,7 +41,7 @@ fit_pca <- function(x, components = NULL) {
 #' @rdname fit_pca
 #' @export
 fit_pcoa <- function(x, distance = "euclidean", components = 10, correction = "cailliez") {
-  check_study(x)
+  x <- check_study(x)
   components <- if (is.null(components)) nrow(x) else check_count(components)
   check_choice(correction, c("cailliez", "none"))
   distances <- resolve_distances(x, distance)
@@ -49,8 +49,6 @@ fit_pcoa <- function(x, distance = "euclidean", components = 10, correction = "c
   method <- paste("PCoA of", distance_title(attr(distances, "method")))
   new_ordination(x, "peakstats_pcoa", fit, constant = fit$constant, method = method)
 }
-
-axis_columns <- function(values) matrix_columns(values, paste0("axis_", seq_len(ncol(values))))
 
 new_ordination <- function(x, class, fit, ...) {
   scores <- axis_columns(fit$scores)

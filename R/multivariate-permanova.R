@@ -14,13 +14,14 @@
 #' @inheritParams impute_missing
 #' @param formula A one-sided formula of metadata columns, such as `~ batch + area * month`. Put
 #'   awkward names in backticks. A column of numbers is continuous unless written `factor(column)`.
-#'   Or the name of one column as a string, which is always categorical.
+#'   Or the name of one column as a string, which is always categorical. By default the design's.
 #' @param permutations How many shuffles; or a matrix with one order of the samples in each row.
 #' @param strata A metadata column, such as the batch or the subject. Samples are then shuffled only
 #'   within its levels.
 #' @param replicates A metadata column that names what was injected more than once, such as the
 #'   extract. The injections of each such unit are replaced by their centre, so the test, its
-#'   degrees of freedom and its `r2` are about whole units. A sample without a value is a unit.
+#'   degrees of freedom and its `r2` are about whole units. A sample without a value is a unit. By
+#'   default it is the design's, and `FALSE` ignores that.
 #' @param pairwise `TRUE` to test each pair of groups on its own; or, if the model has several
 #'   categorical terms, the name of the one whose pairs to test.
 #' @param by `"terms"` tests each term after those before it, so their order matters. `"margin"`
@@ -36,7 +37,7 @@
 #' @export
 test_permanova <- function(
   x,
-  formula,
+  formula = NULL,
   distance = "euclidean",
   permutations = 999,
   strata = NULL,
@@ -46,13 +47,16 @@ test_permanova <- function(
   by = "terms",
   adjust = "BH"
 ) {
-  check_study(x)
+  x <- check_study(x)
   check_seed(seed)
   check_choice(by, c("terms", "margin"))
   check_choice(adjust, adjust_methods)
   if (!rlang::is_string(pairwise)) {
     check_flag(pairwise)
   }
+  formula <- design_model(x, formula, "formula")
+  x <- without_controls(x, formula)
+  replicates <- design_replicates(x, replicates)
   frame <- model_frame(x, formula)
   blocks <- if (is.null(strata)) rep(1L, nrow(x)) else as_groups(metadata_column(x$samples, strata))
   used <- stats::complete.cases(frame) & !is.na(blocks)
@@ -66,6 +70,7 @@ test_permanova <- function(
     rows <- rows[!duplicated(units)]
     x <- keep_samples(x, which(!duplicated(units)))
   }
+  warn_dependent(x, c(strata, formula_columns(formula)))
   plan <- list(
     frame = frame[rows, , drop = FALSE],
     blocks = blocks[rows],

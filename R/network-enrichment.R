@@ -22,7 +22,7 @@
 #' @param compare Two groups, to test only those.
 #' @param permutations The number of shuffles.
 #' @param replicates A metadata column that names what was injected more than once. The injections
-#'   of each such unit are averaged, so whole units are shuffled.
+#'   of each such unit are averaged, so whole units are shuffled. By default it is that of `result`.
 #' @param strata A metadata column, such as the batch, within whose levels to compare and shuffle.
 #' @param min_size Smaller sets are not tested.
 #' @param adjust How to adjust p-values across sets; see [adjust_p()].
@@ -55,10 +55,16 @@ test_enrichment <- function(
   adjust = "BH",
   seed = 1
 ) {
-  check_study(x)
+  x <- check_study(x)
   check_choice(adjust, adjust_methods)
   design <- tested_design(result, compare)
-  replicates <- replicates %||% design$replicates %||% collapsed_by(x, design$samples)
+  x <- without_controls(x, design$group)
+  # The result knows what it counted as one sample, also where it ignored the study's design.
+  replicates <- stated_or(
+    replicates,
+    "replicates",
+    design$replicates %||% collapsed_by(x, design$samples)
+  )
   strata <- strata %||% design$pair
   members <- feature_sets(x, sets)
   x <- tested_samples(x, design, replicates, strata)
@@ -98,6 +104,7 @@ test_enrichment <- function(
       take_rows(table, order(p, -table$statistic)),
       x,
       "peakstats_enrichment",
+      role = "sets",
       group = design$group,
       levels = levels(groups),
       kind = if (rlang::is_string(sets)) sets else "given",
@@ -119,9 +126,11 @@ tested_design <- function(result, compare = NULL) {
     result
   }
   group <- about[["group"]]
-  of_spread <- inherits(result, c("peakstats_normality", "peakstats_variance", "peakstats_meta"))
+  role <- result_role(result)
   if (
-    !rlang::is_string(group) || of_spread || (is.data.frame(result) && "group" %in% names(result))
+    !rlang::is_string(group) ||
+      any(role %in% c("assumption", "effects")) ||
+      (is.data.frame(result) && "group" %in% names(result))
   ) {
     refuse(result, "result", "a comparison of groups, such as that of `test_kruskal()`")
   }
@@ -144,10 +153,7 @@ tested_design <- function(result, compare = NULL) {
     levels = if (is.null(compare)) levels else check_pair(compare, levels),
     pair = if (is.data.frame(result)) about[["pair"]],
     replicates = about[["replicates"]],
-    ranks = !inherits(
-      result,
-      paste0("peakstats_", c("t", "anova", "tukey", "contrasts", "permutation"))
-    )
+    ranks = !identical(role, "means")
   )
 }
 
@@ -243,20 +249,6 @@ direction_text <- function(sets) {
       sets$direction
     ],
     sets$group
-  )
-}
-
-# A row for each member, with the figures of the clearest set that it is in.
-member_rows <- function(result) {
-  members <- attr(result, "members")
-  members <- members[order(match(members$set, result$set), na.last = NA), ]
-  members <- members[!duplicated(members$feature), ]
-  sets <- take_rows(plain_table(result), match(members$set, result$set))
-  leads <- mapply(`%in%`, members$feature, strsplit(sets$leading, ";", fixed = TRUE))
-  data.frame(
-    feature = members$feature,
-    sets[setdiff(names(sets), c("leading", "name"))],
-    leading = as.logical(leads)
   )
 }
 

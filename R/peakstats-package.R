@@ -1,7 +1,7 @@
 #' @section Options:
 #' * `peakstats.threads`: how many threads to use. All cores by default, and two under
-#'   `R CMD check`. Results do not depend on it. With more than one, [run_protocol()] also starts
-#'   up to two R processes that help to draw its figures.
+#'   `R CMD check`. Results do not depend on it. With more than one, [write_report()] also starts
+#'   up to two R processes that help to draw the figures.
 #' * `peakstats.vector`: `FALSE` turns off the processor's vector instructions. Results do not
 #'   depend on it.
 #' * `peakstats.memory`: the most memory, in gigabytes, that one call's distances or results may
@@ -32,4 +32,4 @@ ggplot2::autoplot
 generics::tidy
 
 # Stored in every study and fit. Raise it, with a migration, when their layout changes.
-format_version <- 1L
+format_version <- 2L

@@ -24,7 +24,11 @@ autoplot.peakstats_tree <- function(
   labels = length(object$labels) <= 110,
   ...
 ) {
-  colour <- colour_argument(colour, ...)
+  colour <- stated_or(
+    colour_argument(colour, ...),
+    "colour",
+    if (object$of == "samples") design_colour(object$context)
+  )
   if (!is.null(colour) && object$of != "samples") {
     fail("argument", "`colour` is only for trees of samples.")
   }

@@ -28,7 +28,10 @@ plot_distributions <- function(
   seed = 1,
   log = NULL
 ) {
-  item_table(check_study(x), of)
+  x <- check_study(x)
+  item_table(x, of)
+  group <- stated_or(group, "group", if (of == "samples") design_colour(x))
+  order <- stated_or(order, "order", if (of == "samples") x$design$order)
   check_count(count)
   check_seed(seed)
   if (!is.null(order)) {

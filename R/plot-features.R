@@ -18,14 +18,14 @@
 #' plot_features(study, colnames(study)[1:2], type = "qq")
 #' @export
 plot_features <- function(x, features, group = NULL, type = "box", top = 4) {
-  check_study(x)
+  x <- check_study(x)
   check_given(features, "features")
   check_choice(type, c("box", "violin", "histogram", "qq"))
   if (is.list(features)) {
-    group <- group %||%
-      if (is.data.frame(features)) details(features)$group else features[["group"]]
+    group <- group %||% result_group(features)
     features <- top_features(features, check_count(top))
   }
+  group <- design_group(x, group)
   columns <- locate(as_key(features), x$features$feature, "feature")
   if (!length(columns) %in% 1:100) {
     fail("argument", "Choose from 1 to 100 features to plot.")
@@ -74,15 +74,8 @@ plot_features <- function(x, features, group = NULL, type = "box", top = 4) {
 
 # The ids of the best features of a test or a fit.
 top_features <- function(result, count) {
-  table <- if (is.data.frame(result)) result else result[["features"]]
-  score <- if ("importance" %in% names(table)) -table$importance else table[["p_value"]]
-  if (is.null(score) && inherits(result, "peakstats_svm")) {
-    fail("argument", "An SVM gives its features an importance only with `kernel = \"linear\"`.")
-  }
-  if (is.null(score) || is.null(table[["feature"]])) {
-    refuse(result, "features", "feature ids, or the result of a test or a forest")
-  }
-  utils::head(unique(table$feature[order(score, na.last = NA)]), count)
+  scores <- feature_scores(result, "features", "feature ids, or ")
+  utils::head(unique(names(scores)[order(scores, na.last = NA)]), count)
 }
 
 # Boxes or violins of `y` by `value`, with every point shown.
@@ -129,8 +122,8 @@ box_layers <- function(data) {
     drop = TRUE,
     sep = "\r"
   )
-  marks <- vapply(cells, function(rows) box_marks(data$y[rows]), numeric(5))
-  boxes <- cbind(take_rows(data, vapply(cells, `[`, 0L, 1)), t(marks), row.names = NULL)
+  marks <- box_marks(lapply(cells, function(rows) data$y[rows]))
+  boxes <- cbind(take_rows(data, vapply(cells, `[`, 0L, 1)), marks, row.names = NULL)
   boxes$left <- as.integer(boxes$value) - 0.325
   boxes$right <- boxes$left + 0.65
   layer <- function(geom, mapping, linewidth = 0.35, ...) {
@@ -158,11 +151,17 @@ box_layers <- function(data) {
   )
 }
 
-box_marks <- function(values) {
-  box <- stats::quantile(values, 1:3 / 4, names = FALSE)
-  reach <- 1.5 * (box[3] - box[1])
-  whiskers <- range(box, values[values >= box[1] - reach & values <= box[3] + reach])
-  c(lowest = whiskers[1], lower = box[1], middle = box[2], upper = box[3], highest = whiskers[2])
+# For each of a list of vectors, the quartiles and the ends of the whiskers.
+box_marks <- function(sets) {
+  cells <- factor(rep(seq_along(sets), lengths(sets)))
+  found <- describe_features(cbind(unlist(sets, use.names = FALSE)), cells, levels = c(0.25, 0.75))
+  box <- data.frame(lower = found$low[1, ], middle = found$median[1, ], upper = found$high[1, ])
+  whiskers <- function(values, lower, upper) {
+    reach <- 1.5 * (upper - lower)
+    range(lower, upper, values[values >= lower - reach & values <= upper + reach])
+  }
+  ends <- mapply(whiskers, unname(sets), box$lower, box$upper)
+  cbind(lowest = ends[1, ], box, highest = ends[2, ])
 }
 
 qq_panels <- function(data, colouring) {

@@ -32,6 +32,7 @@ plot_heatmap <- function(
   seed = 1
 ) {
   values <- complete_values(check_study(x))
+  annotate <- stated_or(annotate, "annotate", c(design_factors(x), x$design$batch))
   for (column in annotate) {
     metadata_column(x$samples, column, "annotate")
   }

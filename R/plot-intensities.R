@@ -65,3 +65,13 @@ value_bars <- function(values) {
     ggplot2::geom_col(fill = safe_colours[1]) +
     ggplot2::labs(x = "Value")
 }
+
+#' @export
+autoplot.peakstats_description <- function(object, ...) {
+  check_no_dots(...)
+  data <- data.frame(column = factor(object$column, rev(object$column)), levels = object$n_levels)
+  ggplot2::ggplot(data, aes(.data$levels, .data$column)) +
+    ggplot2::geom_col(fill = safe_colours[1], width = 0.6) +
+    ggplot2::labs(title = "The metadata", x = "Different values", y = NULL) +
+    theme_peakstats()
+}

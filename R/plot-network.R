@@ -165,7 +165,7 @@ highest_groups <- function(x, group, result, sets) {
   if (is.null(group)) {
     return(factor(rep("all", ncol(x))))
   }
-  groups <- as_groups(metadata_column(x$samples, group))
+  groups <- as_groups(replace(metadata_column(x$samples, group), uncompared_controls(x, group), NA))
   compared <- details(sets)$levels %||%
     if (is.data.frame(result)) c(result[["group1"]], result[["group2"]])
   groups <- factor(groups, intersect(levels(groups), compared %||% levels(groups)))

@@ -6,7 +6,8 @@
 #' 19, 35 and 38.
 #'
 #' @param object A fit of [fit_pca()] or [fit_pcoa()].
-#' @param colour A metadata column. Numbers with more than ten different values get a gradient.
+#' @param colour A metadata column; by default the design's first factor, and `FALSE` for none.
+#'   Numbers with more than ten different values get a gradient.
 #' @param axes The two axes to draw.
 #' @param permanova,dispersion Results of [test_permanova()] and [test_dispersion()], to state above
 #'   the plot.
@@ -33,7 +34,7 @@ autoplot.peakstats_ordination <- function(
   categorical = FALSE,
   ...
 ) {
-  colour <- colour_argument(colour, ...)
+  colour <- stated_or(colour_argument(colour, ...), "colour", design_colour(object$context))
   check_flag(labels)
   available <- nrow(object$summary)
   if (!is.numeric(axes) || length(axes) != 2 || !all(axes %in% seq_len(max(2, available)))) {

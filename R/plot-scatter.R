@@ -59,6 +59,7 @@ plot_scatter <- function(
   if (!any(complete)) {
     fail("data", "No sample has all of these values.")
   }
+  colour <- stated_or(colour, "colour", design_colour(context))
   colouring <- sample_colours(context, colour, table$sample[complete], check_flag(categorical))
   data <- cbind(data[complete, ], value = colouring$values)
   titles <- column_title(axes)

@@ -37,7 +37,8 @@ most_legend_keys <- 24
 #' group_colours(example_study(), "ATTRIBUTE_Area")
 #' autoplot(fit_pca(example_study("clean"))) + theme_peakstats(14)
 #' @export
-group_colours <- function(x, group) {
+group_colours <- function(x, group = NULL) {
+  group <- needed(design_group(check_study(x), group), "group")
   groups <- as_groups(metadata_column(sample_info(x), group))
   group_style(plot_context(x), group, levels(groups))$colours
 }
@@ -78,6 +79,9 @@ group_style <- function(context, column, levels) {
     shapes = rlang::set_names(shapes[place], levels)
   )
 }
+
+# What to colour samples by if the call does not say. `context` is a study, or a fit's context.
+design_colour <- function(context) Find(nzchar, c(design_factors(context), context$design$type))
 
 column_title <- function(column) trimws(gsub("[_ ]+", " ", sub("^ATTRIBUTE_(.)", "\\1", column)))
 

@@ -39,7 +39,7 @@ autoplot.peakstats_test <- function(object, compare = NULL, alpha = 0.05, labels
     about$adjust
   )
 
-  plot <- if (inherits(object, c("peakstats_normality", "peakstats_variance"))) {
+  plot <- if (result_role(object) == "assumption") {
     p_histogram(data)
   } else if ("estimate" %in% names(data)) {
     volcano(data, about, labels, inherits(object, "peakstats_dunn"))
@@ -52,15 +52,6 @@ autoplot.peakstats_test <- function(object, compare = NULL, alpha = 0.05, labels
     if (!is.null(by)) paste(" by", column_title(gsub("ATTRIBUTE_", "", by)))
   )
   plot + ggplot2::labs(title = paste(strwrap(title, 70), collapse = "\n"), subtitle = subtitle)
-}
-
-pair_rows <- function(result, compare) {
-  levels <- unique(c(result[["group1"]], result[["group2"]]))
-  if (length(levels) == 0) {
-    fail("argument", "`compare` is only for tests of pairs of groups.")
-  }
-  compare <- check_pair(compare, levels)
-  result[result$group1 %in% compare & result$group2 %in% compare, ]
 }
 
 p_histogram <- function(data) {

@@ -1,89 +1,111 @@
 # The protocol's checks of normality and variances.
 
-check_assumptions <- function(log, study) {
-  settings <- log$settings
-  normality <- add_result(log, "normality", test_normality(study, adjust = settings$adjust))
-  if (all(is.na(normality$p_value))) {
-    leave_out(log, "The test of normality", "It needs 3 to 5,000 samples.")
-  } else {
-    add_text(
-      log,
-      sprintf(
-        "The Shapiro-Wilk test rejects normality for %s, with all groups pooled.",
-        found_text(log, normality)
-      )
-    )
-    ranked <- normality$feature[order(normality$p_value, na.last = NA)]
-    examples <- unique(ranked[ceiling(length(ranked) * c(0.1, 0.5, 0.9))])
-    add_figure(
-      log,
-      "normality",
-      autoplot(normality, alpha = settings$alpha),
-      "The p-values of all features.",
-      6,
-      3.6
-    )
-    add_figure(
-      log,
-      "normality_histogram",
-      plot_features(study, examples, type = "histogram"),
-      "Three features, from one of the least normal to one of the most.",
-      9,
-      3
-    )
-    add_figure(
-      log,
-      "normality_qq",
-      plot_features(study, examples, type = "qq"),
-      "The same features. Normal values follow the line.",
-      9,
-      3
-    )
-    warn_not_normal(log)
-  }
-  triples <- sizeable_groups(study, settings$group, 3)
-  if (is.null(triples)) {
-    return(leave_out(
-      log,
-      "Levene's and Bartlett's tests",
-      "They need two groups of at least three samples."
-    ))
-  }
-  tests <- lapply(c("levene", "bartlett"), function(method) {
-    add_result(
-      log,
-      method,
-      test_variance(triples, settings$group, method, adjust = settings$adjust)
-    )
-  })
-  add_text(
-    log,
-    sprintf(
-      paste(
-        "Among groups of three samples or more, the variances differ in %s by Levene's test, and",
-        "in %s by Bartlett's, which assumes normality."
-      ),
-      found_text(log, tests[[1]]),
-      big(found_count(log, tests[[2]]))
-    )
+assumptions_section <- function() {
+  new_section(
+    "Normality and variances",
+    "58 and 59",
+    gives = c("normality", "examples", "residual_normality", "levene", "bartlett"),
+    compute = compute_assumptions,
+    describe = describe_assumptions
   )
 }
 
-# Judged within the groups, since a real difference between them also makes values look non-normal.
-warn_not_normal <- function(log) {
-  settings <- log$settings
-  if (is.null(log$tested)) {
-    return()
+# `examples` is a study of three features, from one of the least normal to one of the most.
+compute_assumptions <- function(settings, unscaled, units) {
+  study <- average_replicates(unscaled, settings$replicates)
+  normality <- test_normality(study, adjust = settings$adjust)
+  ranked <- normality$feature[order(normality$p_value, na.last = NA)]
+  triples <- sizeable_groups(study, settings$group, 3)
+  variances <- function(method) {
+    if (!is.null(triples)) test_variance(triples, settings$group, method, adjust = settings$adjust)
   }
-  study <- average_replicates(tested_unscaled(log), settings$replicates)
-  groups <- as.integer(as_groups(study$samples[[settings$group]]))
-  means <- core(rs_present_means, study$intensities, groups)
-  residuals <- replace_values(study, study$intensities - means[groups, , drop = FALSE])
-  normality <- test_normality(residuals, adjust = settings$adjust)
-  if (found_count(log, normality) > sum(!is.na(normality$p_value)) / 2) {
-    add_caution(
-      log,
-      sprintf("Within the groups, %s are not normally distributed.", found_text(log, normality)),
+  list(
+    normality = normality,
+    examples = if (length(ranked) > 0) {
+      study[, unique(ranked[ceiling(length(ranked) * c(0.1, 0.5, 0.9))])]
+    },
+    # A real difference between the groups also makes the pooled values look non-normal.
+    residual_normality = if (!is.null(units)) {
+      test_normality(units, settings$group, settings$adjust)
+    },
+    levene = variances("levene"),
+    bartlett = variances("bartlett")
+  )
+}
+
+describe_assumptions <- function(
+  settings,
+  normality,
+  examples,
+  residual_normality,
+  levene,
+  bartlett
+) {
+  list(
+    if (is.null(examples)) {
+      omission("The test of normality", "It needs 3 to 5,000 samples.")
+    } else {
+      list(
+        describe_normality(settings, normality, examples),
+        not_normal(settings, residual_normality)
+      )
+    },
+    if (is.null(levene)) {
+      omission("Levene's and Bartlett's tests", "They need two groups of at least three samples.")
+    } else {
+      paragraph(sprintf(
+        paste(
+          "Among groups of three samples or more, the variances differ in %s by Levene's test, and",
+          "in %s by Bartlett's, which assumes normality."
+        ),
+        found_text(levene, settings$alpha),
+        big(found_count(bartlett, settings$alpha))
+      ))
+    },
+    exported("normality", normality),
+    exported("levene", levene),
+    exported("bartlett", bartlett)
+  )
+}
+
+describe_normality <- function(settings, normality, examples) {
+  view <- function(type, caption) {
+    name <- paste0("normality_", type)
+    figure(
+      name,
+      caption,
+      "plot_features",
+      examples,
+      colnames(examples),
+      type = type,
+      size = c(9, 3)
+    )
+  }
+  list(
+    paragraph(sprintf(
+      "The Shapiro-Wilk test rejects normality for %s, with all groups pooled.",
+      found_text(normality, settings$alpha)
+    )),
+    figure(
+      "normality",
+      "The p-values of all features.",
+      "autoplot",
+      normality,
+      alpha = settings$alpha,
+      size = c(6, 3.6)
+    ),
+    view("histogram", "Three features, from one of the least normal to one of the most."),
+    view("qq", "The same features. Normal values follow the line.")
+  )
+}
+
+not_normal <- function(settings, residuals) {
+  if (found_count(residuals, settings$alpha) > sum(!is.na(residuals$p_value)) / 2) {
+    caution_block(
+      sprintf(
+        "Within the groups, %s are not normally distributed.",
+        found_text(residuals, settings$alpha)
+      ),
       sprintf(
         "Trust the rank tests (Kruskal-Wallis, Dunn, Wilcoxon) over ANOVA and the t-test%s.",
         if (settings$transformation == "none") ", or try `transformation = \"log\"`" else ""

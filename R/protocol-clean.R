@@ -9,58 +9,177 @@ stage_titles <- c(
   scaled = "Scaled"
 )
 
-protocol_clean <- function(log, x) {
-  settings <- log$settings
-  roles <- sample_roles(log, x)
-  log$roles <- roles
-  start_section(log, "The study", "5 to 19")
-  replicate_units(
-    keep_samples(x, which(roles == "sample")),
-    settings$replicates,
-    x$samples[roles == "sample", settings$group, drop = FALSE]
+cleaning_section <- function() {
+  new_section(
+    "Cleaning",
+    "20 to 30",
+    gives = c("correction", "stages", "study", "unscaled", "undetected", "totals"),
+    compute = compute_cleaning,
+    describe = describe_cleaning
   )
-  describe_study(log, x, roles)
+}
 
-  start_section(log, "Cleaning", "20 to 30")
-  describe_correction(log, x)
-  stages <- list(raw = select_samples(x, roles == "sample"))
-  stages$blank_removed <- without_background(log, x, roles)
-  stages$imputed <- impute_missing(stages$blank_removed, seed = settings$seed)
-  add_text(log, last_note(stages$imputed))
+# `study` is the stage that is analysed, and `unscaled` the same before any scaling. The share of
+# values that is `undetected`, and the samples' `totals`, are those before imputation.
+compute_cleaning <- function(settings, input, roles) {
+  x <- without_design(input)
+  plan <- list(
+    roles = roles,
+    cutoff = settings$cutoff,
+    recorded = list(
+      group = settings$type,
+      blanks = settings$blanks,
+      samples = unique(as_key(x$samples[[settings$type]][roles == "sample"]))
+    ),
+    imputation = "lod",
+    seed = settings$seed,
+    transformation = settings$transformation
+  )
+  stages <- list(
+    raw = select_samples(x, roles == "sample"),
+    blank_removed = filtered_stage(x, plan)
+  )
+  stages$imputed <- imputed_stage(stages$blank_removed, plan)
   for (method in c("tic", "pqn")) {
-    normalized <- function() {
-      normalize_samples(stages$imputed, method, skip_imputed = method == "pqn")
-    }
-    needed <- method %in% c(settings$table, settings$normalization)
-    stages[[method]] <- if (needed) {
+    normalized <- function() normalized_stage(stages$imputed, list(normalization = method))
+    stages[[method]] <- if (method %in% c(settings$table, settings$normalization)) {
       normalized()
     } else {
-      attempt(log, paste("The", toupper(method), "table"), normalized())
+      attempt(paste("The", toupper(method), "table"), normalized())
     }
   }
   unscaled <- stages[[if (settings$normalization == "none") "imputed" else settings$normalization]]
-  unscaled <- as_transformed(unscaled, settings)
+  unscaled <- transformed_stage(unscaled, plan)
   stages$scaled <- scale_features(unscaled, settings$scaling)
 
-  study <- without_gaps(log, stages[[settings$table]])
-  log$results[c("study", "stages")] <- list(study, stages)
-  log$unscaled <- if (settings$table == "scaled") unscaled else study
-  log$tables[paste0("intensities_", names(stages))] <- lapply(
-    replace(stages, "raw", list(x)),
-    wide_table
+  study <- as_undetected(stages[[settings$table]])
+  before <- stages$blank_removed$intensities
+  list(
+    correction = x$correction$judgement,
+    stages = stages,
+    study = study,
+    unscaled = if (settings$table == "scaled") unscaled else study,
+    undetected = count_gaps(before, TRUE) / length(before),
+    totals = rowSums(before, na.rm = TRUE)
   )
-  log$tables$dropped_features <- study$dropped
-  log$tables$provenance <- study$provenance
-  describe_cleaning(log, stages)
-  show_table(log, cleaning_steps(study), "What each step removed.")
-  protocol_quality(log, x, roles, colnames(study))
-  choose_tested(log, study)
-  check_totals(log, stages$blank_removed)
-  check_repeats(log, stages$blank_removed)
 }
 
+is_normalized <- function(settings) {
+  any(c(settings$table, settings$normalization) %in% c("tic", "pqn"))
+}
+
+describe_cleaning <- function(
+  settings,
+  input,
+  roles,
+  correction,
+  stages,
+  study,
+  undetected,
+  totals
+) {
+  list(
+    describe_correction(correction),
+    describe_background(settings, roles, stages),
+    paragraph(step_note(stages$imputed, "impute_missing")),
+    describe_chosen_table(settings, stages, undetected),
+    figure(
+      "intensities",
+      "The samples' intensities before imputation.",
+      "plot_intensities",
+      stages$blank_removed,
+      size = c(7, 3.8)
+    ),
+    shown_table(cleaning_steps(study), "What each step removed."),
+    if (!is_normalized(settings)) unequal_totals(totals),
+    Map(exported, paste0("intensities_", names(stages)), replace(stages, "raw", list(input))),
+    exported("dropped_features", study$dropped),
+    exported("provenance", study$provenance)
+  )
+}
+
+step_note <- function(x, step) utils::tail(x$provenance$note[x$provenance$step == step], 1)
+
+describe_correction <- function(judgement) {
+  if (is.null(judgement)) {
+    return(NULL)
+  }
+  list(
+    paragraph(
+      sprintf("The study came corrected (%s).", listed(judgement$method, last = "then")),
+      correction_text(judgement),
+      "The checks of quality below use the QCs that it was fitted to, and flatter it."
+    ),
+    figure(
+      "correction",
+      "Before and after the correction.",
+      "autoplot",
+      judgement,
+      size = c(10.5, 7)
+    ),
+    exported_result("correction", judgement)
+  )
+}
+
+describe_background <- function(settings, roles, stages) {
+  count <- function(stage) sum(stages[[stage]]$dropped$step == "drop_undetected")
+  unseen <- count("blank_removed") - count("raw")
+  list(
+    if (is.null(settings$blanks)) {
+      omission(
+        "Blank removal",
+        "No `blanks` were named, so background features are still in the table."
+      )
+    } else {
+      paragraph(
+        step_note(stages$blank_removed, "remove_blanks"),
+        sprintf("Background means a ratio of blanks to samples above %s.", settings$cutoff)
+      )
+    },
+    if (sum(roles == "blank") == 1) {
+      caution_block(
+        "There is only one blank, so the background filter rests on a single injection."
+      )
+    },
+    if (unseen > 0) {
+      paragraph(
+        count_of(unseen, "feature was", "features were"),
+        "not detected in any analysed sample, and dropped."
+      )
+    }
+  )
+}
+
+describe_chosen_table <- function(settings, stages, undetected) {
+  list(
+    paragraph(
+      sprintf("The analyses below use the table %s.", quoted(settings$table)),
+      if (settings$table == "scaled") {
+        sprintf(
+          "It is the imputed one with normalization %s, transformation %s and scaling %s.",
+          quoted(settings$normalization),
+          quoted(settings$transformation),
+          quoted(settings$scaling)
+        )
+      }
+    ),
+    if (anyNA(stages[[settings$table]]$intensities)) {
+      caution_block("Missing values in the analysed table count as zero.")
+    },
+    if (undetected > 0.5 && is_imputed(settings)) {
+      caution_block(
+        percent(undetected, 0),
+        "of the values were not detected and are now random numbers. Every test, and the",
+        "forest, takes those numbers for data, so check that a finding survives another `seed`."
+      )
+    }
+  )
+}
+
+is_imputed <- function(settings) !settings$table %in% c("raw", "blank_removed")
+
 cleaning_steps <- function(study) {
-  steps <- study$provenance[study$provenance$step != "input", ]
+  steps <- study$provenance[!study$provenance$step %in% c("input", "set_design"), ]
   removed <- function(counts) pmax(0, -diff(c(counts[1], counts)))
   data.frame(
     step = sub("^subset$", "choose files or features", steps$step),
@@ -73,120 +192,16 @@ cleaning_steps <- function(study) {
   )
 }
 
-as_transformed <- function(x, settings) {
-  if (settings$transformation == "log") transform_intensities(x) else x
-}
-
-is_normalized <- function(settings) {
-  any(c(settings$table, settings$normalization) %in% c("tic", "pqn"))
-}
-
-last_note <- function(x) utils::tail(stats::na.omit(x$provenance$note), 1)
-
-select_samples <- function(x, chosen) if (all(chosen)) x else x[chosen, ]
-
-without_gaps <- function(log, x) {
-  if (anyNA(x$intensities)) {
-    add_caution(log, "Missing values in the analysed table count as zero.")
-  }
-  as_undetected(x)
-}
-
-without_background <- function(log, x, roles) {
-  settings <- log$settings
-  analysed <- x$samples$sample[roles == "sample"]
-  if (is.null(settings$blanks)) {
-    leave_out(
-      log,
-      "Blank removal",
-      "No `blanks` were named, so background features are still in the table."
-    )
-  } else {
-    types <- unique(as_key(x$samples[[settings$type]][roles == "sample"]))
-    x <- remove_blanks(
-      select_samples(x, roles != "other"),
-      settings$type,
-      settings$blanks,
-      settings$cutoff,
-      types
-    )
-    add_text(
-      log,
-      last_note(x),
-      sprintf("Background means a ratio of blanks to samples above %s.", settings$cutoff)
-    )
-    if (sum(roles == "blank") == 1) {
-      add_caution(
-        log,
-        "There is only one blank, so the background filter rests on a single injection."
-      )
-    }
-  }
-  x <- select_samples(x, x$samples$sample %in% analysed)
-  # Imputation would fill these with nothing but noise.
-  detected <- census(x$intensities)$positive > 0
-  if (all(detected)) {
-    return(x)
-  }
-  add_text(
-    log,
-    sprintf(
-      "%s not detected in any analysed sample, and dropped.",
-      count_of(sum(!detected), "feature was", "features were")
-    )
-  )
-  record_step(
-    keep_features(x, which(detected), "drop_undetected", "not detected in any analysed sample"),
-    "drop_undetected"
-  )
-}
-
-describe_cleaning <- function(log, stages) {
-  settings <- log$settings
-  before <- stages$blank_removed$intensities
-  undetected <- count_gaps(before, TRUE) / length(before)
-  add_text(
-    log,
-    sprintf("The analyses below use the table %s.", quoted(settings$table)),
-    if (settings$table == "scaled") {
+unequal_totals <- function(totals) {
+  ratio <- max(totals) / min(totals)
+  if (is.finite(ratio) && ratio > 4) {
+    caution_block(
       sprintf(
-        "It is the imputed one with normalization %s, transformation %s and scaling %s.",
-        quoted(settings$normalization),
-        quoted(settings$transformation),
-        quoted(settings$scaling)
-      )
-    }
-  )
-  if (undetected > 0.5 && !settings$table %in% c("raw", "blank_removed")) {
-    add_caution(
-      log,
-      sprintf(
-        paste(
-          "%s of the values were not detected and are now random numbers. Every test, and the",
-          "forest, takes those numbers for data, so check that a finding survives another `seed`."
-        ),
-        percent(undetected, 0)
-      )
+        "The samples' total intensities differ up to %s-fold, and are lowest in %s.",
+        significant(signif(ratio, 2)),
+        quoted(names(which.min(totals)))
+      ),
+      "Unless that is biology, try `normalization = \"pqn\"`."
     )
-  }
-  add_figure(
-    log,
-    "intensities",
-    plot_intensities(stages$blank_removed),
-    "The samples' intensities before imputation.",
-    height = 3.8
-  )
-}
-
-describe_correction <- function(log, x) {
-  judgement <- add_result(log, "correction", x$correction$judgement)
-  if (!is.null(judgement)) {
-    add_text(
-      log,
-      sprintf("The study came corrected (%s).", listed(judgement$method, last = "then")),
-      correction_text(judgement),
-      "The checks of quality below use the QCs that it was fitted to, and flatter it."
-    )
-    add_figure(log, "correction", autoplot(judgement), "Before and after the correction.", 10.5, 7)
   }
 }

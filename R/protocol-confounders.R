@@ -1,84 +1,71 @@
 # What else than the groups may set the samples apart.
 
+confounders_section <- function() {
+  new_section(
+    needs = "permanova",
+    gives = c("normalized_permanova", "metadata"),
+    compute = compute_confounders,
+    describe = describe_confounders
+  )
+}
+
+compute_confounders <- function(settings, stages, study, tested, distances, permanova) {
+  study <- samples_named(study, tested)
+  columns <- utils::head(union(settings$group, grouping_columns(study)), 20)
+  doubtful <- isTRUE(permanova$p_value[1] < settings$alpha) &&
+    !is_normalized(settings) &&
+    !settings$binary
+  list(
+    normalized_permanova = if (doubtful) {
+      tryCatch(
+        permanova_without_dilution(settings, stages, tested),
+        peakstats_error_data = function(error) NULL
+      )
+    },
+    metadata = rank_metadata(study, columns, distances)
+  )
+}
+
 # Groups that differ only in how concentrated their samples are also differ by PERMANOVA.
-check_dilution <- function(log) {
-  settings <- log$settings
-  if (is_normalized(settings) || settings$binary) {
-    return()
+permanova_without_dilution <- function(settings, stages, tested) {
+  normalized <- stages$pqn %||% stages$tic
+  if (is.null(normalized)) {
+    return(NULL)
   }
-  p <- tryCatch(peakstats_error_data = function(error) NA, {
-    normalized <- log$results$stages$pqn %||% log$results$stages$tic
-    if (settings$table == "scaled") {
-      normalized <- scale_features(as_transformed(normalized, settings), settings$scaling)
-    }
-    tested <- normalized[log$tested$samples$sample, ]
-    rlang::local_options(peakstats.chunks = 1)
-    test_permanova(
-      tested,
-      settings$group,
-      settings$distance,
-      settings$permanova_permutations,
-      replicates = settings$replicates,
-      seed = settings$seed
-    )$p_value[1]
-  })
-  if (isTRUE(p >= settings$alpha)) {
-    add_caution(
-      log,
-      sprintf("After normalisation the groups no longer differ (PERMANOVA, %s).", p_text(p)),
-      "Their difference may be one of overall concentration; try `normalization = \"pqn\"`."
-    )
+  if (settings$table == "scaled") {
+    normalized <- scale_features(transformed_stage(normalized, settings), settings$scaling)
   }
-}
-
-# A column of the metadata that explains far more than the groups do.
-check_other_columns <- function(log) {
-  settings <- log$settings
-  study <- log$tested
-  sizes <- vapply(
-    study$samples[-1],
-    function(values) {
-      groups <- as_groups(values)
-      if (anyNA(groups)) 0L else nlevels(groups)
-    },
-    0L
-  )
-  columns <- union(settings$group, names(sizes)[sizes > 1 & sizes <= nrow(study) / 4])
   rlang::local_options(peakstats.chunks = 1)
-  shares <- vapply(
-    utils::head(columns, 20),
-    function(column) {
-      term <- test_permanova(study, column, log$distances, 0)[1, ]
-      c(term$r2, term$r2 - term$df / (nrow(study) - 1))
-    },
-    numeric(2)
+  test_permanova(
+    samples_named(normalized, tested),
+    settings$group,
+    settings$distance,
+    settings$permanova_permutations,
+    replicates = settings$replicates,
+    seed = settings$seed
   )
-  best <- which.max(shares[2, ])
-  if (shares[2, best] > max(0.1, 2 * shares[2, 1]) && !columns[best] %in% settings$replicates) {
-    add_caution(
-      log,
-      sprintf(
-        "%s explains %s of the variation, far more than the groups do.",
-        code(columns[best]),
-        percent(shares[1, best], 0)
-      ),
-      "It can hide or mimic their differences. Analyse its levels apart, or test both in a formula."
-    )
-  }
 }
 
-check_totals <- function(log, x) {
-  totals <- sort(rowSums(x$intensities, na.rm = TRUE))
-  ratio <- totals[[length(totals)]] / totals[[1]]
-  if (!is_normalized(log$settings) && is.finite(ratio) && ratio > 4) {
-    add_caution(
-      log,
-      sprintf(
-        "The samples' total intensities differ up to %s-fold, and are lowest in %s.",
-        significant(signif(ratio, 2)),
-        quoted(names(totals)[1])
-      ),
-      "Unless that is biology, try `normalization = \"pqn\"`."
-    )
-  }
+describe_confounders <- function(settings, normalized_permanova, metadata) {
+  p <- normalized_permanova$p_value[1]
+  best <- metadata[1, ]
+  own <- metadata$excess[metadata$column == settings$group]
+  list(
+    if (isTRUE(p >= settings$alpha)) {
+      caution_block(
+        sprintf("After normalisation the groups no longer differ (PERMANOVA, %s).", p_text(p)),
+        "Their difference may be one of overall concentration; try `normalization = \"pqn\"`."
+      )
+    },
+    if (isTRUE(best$excess > max(0.1, 2 * own)) && !best$column %in% settings$replicates) {
+      caution_block(
+        sprintf(
+          "%s explains %s of the variation, far more than the groups do.",
+          code(best$column),
+          percent(best$r2, 0)
+        ),
+        "It can hide or mimic their differences. Analyse its levels apart, or test both in a formula."
+      )
+    }
+  )
 }

@@ -1,103 +1,59 @@
 # The protocol's tests of molecular families and classes.
 
-protocol_network <- function(log) {
-  settings <- log$settings
-  study <- log$units
-  known <- c(component = list("component"), class_columns)
-  kinds <- settings$sets %||%
-    names(Filter(
-      function(columns) !all(is.na(study$features[intersect(columns, names(study$features))])),
-      known
-    ))
-  if (is.null(study) || length(kinds) == 0) {
-    return()
-  }
-  start_section(log, "Families and classes", NULL)
-  add_text(
-    log,
-    "Does a set of related features differ between the groups, taken as a whole? The p-values come",
-    "from shuffling the samples, so members that rise and fall together count only once."
+sets_section <- function() {
+  new_section(
+    "Families and classes",
+    needs = "kruskal",
+    gives = "sets",
+    compute = compute_sets,
+    describe = describe_sets
   )
-  for (index in seq_along(kinds)) {
-    kind <- kinds[index]
-    name <- if (kind == "component") {
-      "families"
-    } else if (kind %in% names(known)) {
-      kind
-    } else {
-      paste0("sets_", index)
-    }
-    found <- attempt(
-      log,
-      paste("The test of sets by", code(kind)),
-      test_enrichment(
-        study,
-        log$results$kruskal,
-        kind,
-        adjust = settings$adjust,
-        seed = settings$seed
-      )
-    )
-    if (!is.null(found)) {
-      add_result(log, name, found, list(found, members = attr(found, "members")))
-      log$set_results <- c(log$set_results, name)
-      describe_sets(log, name, found)
-    }
-  }
 }
 
-describe_sets <- function(log, name, found) {
-  alpha <- log$settings$alpha
-  kind <- details(found)$kind
-  count <- found_count(log, found)
-  text <- paste0(
-    sprintf(
-      "Of %s, %s between the groups as a whole.",
-      set_noun(nrow(found), kind),
-      count_of(count, "differs", "differ")
-    ),
-    if (count > 0) {
-      sprintf(
-        " The clearest is %s (%s%s), which is %s.",
-        set_labels(found$set[1], kind),
-        count_of(found$size[1], "member"),
-        if (is.na(found$name[1])) {
-          ""
-        } else {
-          paste(", among them", shorten(display_names(found$name[1]), 60))
-        },
-        direction_text(found[1, ])
-      )
-    }
-  )
-  add_finding(log, text)
-  if (name == log$set_results[1]) {
-    warn_one_way(log, direction_text(found)[found$p_adjusted < alpha])
+# `sets` has a test for each kind of set, named as its tables are.
+compute_sets <- function(settings, units, kruskal) {
+  known <- c(component = list("component"), class_columns)
+  is_there <- function(columns) {
+    !all(is.na(units$features[intersect(columns, names(units$features))]))
   }
-  add_text(log, text)
-  add_figure(
-    log,
-    name,
-    autoplot(found, alpha = alpha),
-    "The sets that differ most clearly.",
-    9,
-    1.4 + 0.22 * min(20, nrow(found))
+  kinds <- as.character(settings$sets %||% names(Filter(is_there, known)))
+  names(kinds) <- ifelse(
+    kinds %in% names(known),
+    sub("^component$", "families", kinds),
+    sprintf("sets_%d", seq_along(kinds))
   )
-  if (kind == "component" && !is.null(log$units$network)) {
-    # Pairs make dull pictures.
-    drawn <- found[order(found$p_adjusted >= alpha, found$size < 4), ]
-    add_figure(
-      log,
-      "network",
-      plot_network(log$units, log$results$kruskal, drawn, alpha = alpha),
-      paste(
-        "The clearest families, those of four or more first. Sizes and shapes are from the",
-        "Kruskal-Wallis test."
-      ),
-      11,
-      7.5
+  tests <- lapply(kinds[!duplicated(names(kinds))], function(kind) {
+    attempt(
+      paste("The test of sets by", code(kind)),
+      test_enrichment(units, kruskal, kind, adjust = settings$adjust, seed = settings$seed)
     )
+  })
+  list(sets = Filter(Negate(is.null), tests))
+}
+
+describe_sets <- function(settings, units, kruskal, sets) {
+  if (length(sets) == 0) {
+    return(NULL)
   }
+  list(
+    paragraph(
+      "Does a set of related features differ between the groups, taken as a whole? The p-values come",
+      "from shuffling the samples, so members that rise and fall together count only once."
+    ),
+    if (!is_normalized(settings)) {
+      all_one_way(direction_text(sets[[1]])[sets[[1]]$p_adjusted < settings$alpha])
+    },
+    Map(
+      describe_set_kind,
+      names(sets),
+      sets,
+      MoreArgs = list(units = units, kruskal = kruskal, alpha = settings$alpha)
+    )
+  )
+}
+
+describe_set_kind <- function(name, found, units, kruskal, alpha) {
+  text <- sets_text(found, alpha)
   table <- plain_table(found)[c(
     "set",
     "size",
@@ -110,15 +66,68 @@ describe_sets <- function(log, name, found) {
   )]
   table$name <- display_names(table$name)
   table$leading <- gsub(";", ", ", table$leading, fixed = TRUE)
-  show_table(log, utils::head(table, 200), "The sets with the smallest p-values.")
+  list(
+    finding(text),
+    paragraph(text),
+    figure(
+      name,
+      "The sets that differ most clearly.",
+      "autoplot",
+      found,
+      alpha = alpha,
+      size = c(9, 1.4 + 0.22 * min(20, nrow(found)))
+    ),
+    if (details(found)$kind == "component" && !is.null(units$network)) {
+      figure(
+        "network",
+        paste(
+          "The clearest families, those of four or more first. Sizes and shapes are from the",
+          "Kruskal-Wallis test."
+        ),
+        "plot_network",
+        units,
+        kruskal,
+        # Pairs make dull pictures.
+        found[order(found$p_adjusted >= alpha, found$size < 4), ],
+        alpha = alpha,
+        size = c(11, 7.5)
+      )
+    },
+    shown_table(utils::head(table, 200), "The sets with the smallest p-values."),
+    exported_result(name, found, members = attr(found, "members"))
+  )
+}
+
+sets_text <- function(found, alpha) {
+  kind <- details(found)$kind
+  count <- found_count(found, alpha)
+  c(
+    sprintf(
+      "Of %s, %s between the groups as a whole.",
+      set_noun(nrow(found), kind),
+      count_of(count, "differs", "differ")
+    ),
+    if (count > 0) {
+      sprintf(
+        "The clearest is %s (%s%s), which is %s.",
+        set_labels(found$set[1], kind),
+        count_of(found$size[1], "member"),
+        if (is.na(found$name[1])) {
+          ""
+        } else {
+          paste(", among them", shorten(display_names(found$name[1]), 60))
+        },
+        direction_text(found[1, ])
+      )
+    }
+  )
 }
 
 # A group whose samples are more dilute is lower in every set.
-warn_one_way <- function(log, directions) {
+all_one_way <- function(directions) {
   counts <- sort(table(directions), decreasing = TRUE)
-  if (!is_normalized(log$settings) && isTRUE(counts[1] >= max(5, 0.6 * length(directions)))) {
-    add_caution(
-      log,
+  if (isTRUE(counts[1] >= max(5, 0.6 * length(directions)))) {
+    caution_block(
       sprintf(
         "%d of the %d sets that differ are %s.",
         counts[1],

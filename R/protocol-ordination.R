@@ -1,161 +1,175 @@
 # The protocol's PCoA and its tests.
 
-protocol_ordination <- function(log) {
-  settings <- log$settings
-  study <- log$results$study
-  start_section(log, "Differences between samples", "32 to 40")
-  # Not an attempt: a distance that does not suit the table is the user's to change.
-  log$distances <- sample_distances(study, settings$distance, settings$binary)
-  pcoa <- add_result(
-    log,
-    "pcoa",
-    attempt(log, "PCoA", fit_pcoa(study, log$distances, settings$components))
+ordination_section <- function() {
+  new_section(
+    "Differences between samples",
+    "32 to 40",
+    gives = c("distances", "pcoa", "permanova", "dispersion"),
+    compute = compute_ordination,
+    describe = describe_ordination
   )
-  if (is.null(pcoa)) {
-    return()
-  }
-  tests <- group_tests(
-    study,
-    settings$group,
-    log$distances,
-    settings$permanova_permutations,
-    settings$seed,
-    settings$replicates
-  )
-  add_result(log, "permanova", tests$permanova)
-  add_result(
-    log,
-    "dispersion",
-    tests$dispersion,
-    list(tests$dispersion, distances = attr(tests$dispersion, "distances"))
-  )
-  add_figure(
-    log,
-    "pcoa",
-    autoplot(
-      pcoa,
-      colour = settings$group,
-      permanova = tests$permanova,
-      dispersion = tests$dispersion,
-      categorical = TRUE
-    ),
-    "Samples that lie close together have similar profiles.",
-    7.5,
-    5.5
-  )
-  if (!is.null(tests$permanova)) {
-    describe_permanova(log, tests)
-    check_other_columns(log)
-  }
-  for (index in seq_along(settings$annotate)) {
-    column <- settings$annotate[index]
-    add_figure(
-      log,
-      paste0("pcoa_annotation_", index),
-      autoplot(pcoa, colour = column),
-      sprintf(
-        "The same samples by %s. If they part by a technical factor, so may the findings.",
-        code(column)
-      )
-    )
-  }
-  stage_figure(log)
 }
 
-describe_permanova <- function(log, tests) {
-  settings <- log$settings
-  term <- tests$permanova[1, ]
-  groups <- counted_groups(log, log$tested)
-  add_finding(
-    log,
-    sprintf(
+compute_ordination <- function(settings, study) {
+  # Not an attempt: a distance that does not suit the table is the user's to change.
+  distances <- sample_distances(study, settings$distance, settings$binary)
+  pcoa <- attempt("PCoA", fit_pcoa(study, distances, settings$components))
+  c(
+    list(distances = distances, pcoa = pcoa),
+    if (!is.null(pcoa)) {
+      group_tests(
+        study,
+        settings$group,
+        distances,
+        settings$permanova_permutations,
+        settings$seed,
+        settings$replicates
+      )
+    }
+  )
+}
+
+describe_ordination <- function(settings, counted, pcoa, permanova, dispersion) {
+  if (is.null(pcoa)) {
+    return(NULL)
+  }
+  list(
+    figure(
+      "pcoa",
+      "Samples that lie close together have similar profiles.",
+      "autoplot",
+      pcoa,
+      colour = settings$group,
+      permanova = permanova,
+      dispersion = dispersion,
+      categorical = TRUE,
+      size = c(7.5, 5.5)
+    ),
+    exported_result("pcoa", pcoa),
+    if (!is.null(permanova)) {
+      list(
+        describe_permanova(settings, permanova),
+        describe_dispersion(settings, counted, dispersion)
+      )
+    },
+    lapply(seq_along(settings$annotate), function(index) {
+      column <- settings$annotate[index]
+      figure(
+        paste0("pcoa_annotation_", index),
+        sprintf(
+          "The same samples by %s. If they part by a technical factor, so may the findings.",
+          code(column)
+        ),
+        "autoplot",
+        pcoa,
+        colour = column
+      )
+    })
+  )
+}
+
+describe_permanova <- function(settings, permanova) {
+  term <- permanova[1, ]
+  list(
+    finding(sprintf(
       paste(
         "%s explains %s of the variation between samples, where random groups would explain %s",
         "(PERMANOVA, %s)."
       ),
       code(settings$group),
       percent(term$r2, 0),
-      percent(term$df / (length(groups) - 1), 0),
+      percent(term$df / utils::tail(permanova$df, 1), 0),
       p_text(term$p_value)
-    )
-  )
-  show_table(
-    log,
-    tests$permanova,
-    sprintf("PERMANOVA with %s.", count_of(details(tests$permanova)$permutations, "permutation"))
-  )
-  if (isTRUE(term$p_value < settings$alpha)) {
-    check_dilution(log)
-  }
-  small <- levels(groups)[tabulate(groups) < 3]
-  if (is.null(tests$dispersion)) {
-    return(leave_out(log, "The dispersion test", "It needs two groups of at least three samples."))
-  }
-  if (length(small) > 0) {
-    leave_out(
-      log,
-      sprintf(
-        "%s of two samples (%s), from the dispersion test",
-        count_of(length(small), "group"),
-        listed(quoted(small), 4)
-      ),
-      "Two samples are always equally far from their centre."
-    )
-  }
-  if (isTRUE(tests$dispersion$p_value < settings$alpha)) {
-    add_caution(
-      log,
-      sprintf(
-        paste(
-          "The groups differ in spread (dispersion test, %s), which PERMANOVA also responds to.",
-          "Check in the PCoA that their centres differ too."
-        ),
-        p_text(tests$dispersion$p_value)
-      )
-    )
-  }
-  add_figure(
-    log,
-    "dispersion",
-    autoplot(tests$dispersion),
-    "PERMANOVA assumes that these boxes are at about the same height.",
-    6,
-    4.2
+    )),
+    shown_table(
+      permanova,
+      sprintf("PERMANOVA with %s.", count_of(details(permanova)$permutations, "permutation"))
+    ),
+    exported_result("permanova", permanova)
   )
 }
 
-stage_figure <- function(log) {
-  settings <- log$settings
-  stages <- lapply(log$results$stages, as_undetected)
+describe_dispersion <- function(settings, counted, dispersion) {
+  if (is.null(dispersion)) {
+    return(omission("The dispersion test", "It needs two groups of at least three samples."))
+  }
+  small <- levels(counted)[tabulate(counted) == 2]
+  list(
+    if (length(small) > 0) {
+      omission(
+        sprintf(
+          "%s of two samples (%s), from the dispersion test",
+          count_of(length(small), "group"),
+          listed(quoted(small), 4)
+        ),
+        "Two samples are always equally far from their centre."
+      )
+    },
+    if (isTRUE(dispersion$p_value < settings$alpha)) {
+      caution_block(
+        sprintf("The groups differ in spread (dispersion test, %s),", p_text(dispersion$p_value)),
+        "which PERMANOVA also responds to. Check in the PCoA that their centres differ too."
+      )
+    },
+    figure(
+      "dispersion",
+      "PERMANOVA assumes that these boxes are at about the same height.",
+      "autoplot",
+      dispersion,
+      size = c(6, 4.2)
+    ),
+    exported_result("dispersion", dispersion, distances = attr(dispersion, "distances"))
+  )
+}
+
+stages_section <- function() {
+  new_section(
+    needs = "pcoa",
+    gives = "stage_tests",
+    compute = compute_stages,
+    describe = describe_stages
+  )
+}
+
+compute_stages <- function(settings, stages) {
+  stages <- lapply(stages, as_undetected)
   if (is.null(settings$blanks)) {
     stages$blank_removed <- NULL
   }
   suits <- function(name) {
     what <- sprintf("The PCoA of the table %s", quoted(name))
-    !is.null(attempt(
-      log,
-      what,
-      distance_values(stages[[name]], settings$distance, FALSE, "samples")
-    ))
+    !is.null(attempt(what, distance_values(stages[[name]], settings$distance, FALSE, "samples")))
   }
   stages <- stages[Filter(suits, names(stages))]
   names(stages) <- stage_titles[names(stages)]
-  add_figure(
-    log,
-    "pcoa_stages",
-    plot_stages(
-      stages,
-      settings$group,
-      settings$distance,
-      settings$permanova_permutations,
-      settings$replicates,
-      settings$seed
-    ),
-    paste(
-      "One PCoA for each stage of cleaning. A pattern that shows in only one of them may be made",
-      paste0("by that step.", if (settings$binary) " These use intensities, not presence.")
-    ),
-    11.5,
-    7.5
+  list(
+    stage_tests = if (length(stages) > 0) {
+      attempt(
+        "The PCoA of each stage",
+        test_stages(
+          stages,
+          settings$group,
+          settings$distance,
+          settings$permanova_permutations,
+          settings$replicates,
+          settings$seed
+        )
+      )
+    }
   )
+}
+
+describe_stages <- function(settings, stage_tests) {
+  if (!is.null(stage_tests)) {
+    figure(
+      "pcoa_stages",
+      paste(
+        "One PCoA for each stage of cleaning. A pattern that shows in only one of them may be made",
+        paste0("by that step.", if (settings$binary) " These use intensities, not presence.")
+      ),
+      "autoplot",
+      stage_tests,
+      size = c(11.5, 7.5)
+    )
+  }
 }

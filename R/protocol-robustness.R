@@ -1,17 +1,23 @@
 # The protocol's ANOVA again, after other ways of cleaning.
 
-protocol_robustness <- function(log, x) {
-  settings <- log$settings
-  anova <- log$results$anova
+robustness_section <- function() {
+  new_section(
+    "Other ways of cleaning",
+    needs = "anova",
+    gives = "robustness",
+    compute = compute_robustness,
+    describe = describe_robustness
+  )
+}
+
+compute_robustness <- function(settings, input, roles, tested, anova) {
   if (!settings$robustness || all(is.na(anova$p_value))) {
-    return()
+    return(NULL)
   }
-  start_section(log, "Other ways of cleaning", NULL)
-  result <- attempt(
-    log,
+  robustness <- attempt(
     "Trying other ways of cleaning",
     test_robustness(
-      keep_samples(x, which(log$roles == "blank" | rownames(x) %in% rownames(log$tested))),
+      keep_samples(without_design(input), which(roles == "blank" | rownames(input) %in% tested)),
       settings$group,
       adjust = settings$adjust,
       type = settings$type,
@@ -22,67 +28,64 @@ protocol_robustness <- function(log, x) {
       alpha = settings$alpha
     )
   )
-  if (is.null(result)) {
-    return()
+  list(robustness = robustness)
+}
+
+describe_robustness <- function(settings, anova, robustness) {
+  if (is.null(robustness)) {
+    return(NULL)
   }
-  pipelines <- attr(result, "pipelines")
-  add_result(log, "robustness", result, list(result, pipelines = pipelines))
-  shares <- result$share[match(
-    anova$feature[which(anova$p_adjusted < settings$alpha)],
-    result$feature
-  )]
+  pipelines <- attr(robustness, "pipelines")
+  found <- anova$feature[which(anova$p_adjusted < settings$alpha)]
   spread <- sprintf(
     "They find from %s to %s.",
     big(min(pipelines$found)),
     count_of(max(pipelines$found), "feature")
   )
-  add_text(
-    log,
-    sprintf(
+  list(
+    paragraph(
+      sprintf("The ANOVA was repeated after %d combinations of blank cutoff,", nrow(pipelines)),
+      "imputation, normalisation and transformation.",
+      spread,
+      robustness_text(robustness)
+    ),
+    if (length(found) > 0) {
+      finding(
+        survival_text(robustness$share[match(found, robustness$feature)], nrow(pipelines)),
+        spread
+      )
+    },
+    figure(
+      "robustness",
       paste(
-        "The ANOVA was repeated after %d combinations of blank cutoff, imputation, normalisation",
-        "and transformation."
+        "The features with the smallest p-values in this report's ANOVA. A full row does not depend",
+        "on the cleaning."
       ),
-      nrow(pipelines)
+      "autoplot",
+      robustness,
+      anova,
+      size = c(9.5, 7)
     ),
-    spread,
-    robustness_text(result)
+    exported_result("robustness", robustness, pipelines = pipelines)
   )
+}
+
+survival_text <- function(shares, count) {
   if (length(shares) == 1) {
-    add_finding(
-      log,
-      sprintf(
-        "The one feature that ANOVA finds is found after %s of %d ways of cleaning.",
-        percent(shares, 0),
-        nrow(pipelines)
-      ),
-      spread
-    )
-  } else if (length(shares) > 1) {
-    add_finding(
-      log,
-      sprintf(
-        paste(
-          "Of the %s that ANOVA finds, %s found after at least 90%% of %d other ways of cleaning,",
-          "and %s after fewer than half."
-        ),
-        count_of(length(shares), "feature"),
-        count_of(sum(shares >= 0.9), "is also", "are also"),
-        nrow(pipelines),
-        big(sum(shares < 0.5))
-      ),
-      spread
-    )
+    return(sprintf(
+      "The one feature that ANOVA finds is found after %s of %d ways of cleaning.",
+      percent(shares, 0),
+      count
+    ))
   }
-  add_figure(
-    log,
-    "robustness",
-    autoplot(result, anova),
+  sprintf(
     paste(
-      "The features with the smallest p-values in this report's ANOVA. A full row does not depend",
-      "on the cleaning."
+      "Of the %s that ANOVA finds, %s found after at least 90%% of %d other ways of cleaning,",
+      "and %s after fewer than half."
     ),
-    9.5,
-    7
+    count_of(length(shares), "feature"),
+    count_of(sum(shares >= 0.9), "is also", "are also"),
+    count,
+    big(sum(shares < 0.5))
   )
 }

@@ -13,16 +13,6 @@ sheet_for <- function(sheet, role) {
   if (length(chosen) > 0) chosen[[1]]
 }
 
-need_package <- function(package, purpose) {
-  if (!requireNamespace(package, quietly = TRUE)) {
-    fail(
-      "argument",
-      sprintf("%s needs the package %s.", purpose, package),
-      "Install it, and try again."
-    )
-  }
-}
-
 read_workbook <- function(bytes, name, sheet) {
   need_package("readxl", paste("Reading", name))
   with_bytes_file(bytes, function(path) {

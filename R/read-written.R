@@ -1,12 +1,14 @@
 # A folder of `write_study()`, and the description in it that makes the study come back equal.
 
-# A row for each fact: the format and scale, then each column's name in the study, type and levels.
+# A row for each fact: the format, the scale, the steps that changed values and the design, then
+# each column's name in the study, type and levels.
 describe_written <- function(x, format, tables) {
   facts <- c(
     format_version = format_version,
     format = format,
     scale = x$scale$kind,
-    base = rs_format_numbers(as.double(x$scale$base))
+    base = rs_format_numbers(as.double(x$scale$base)),
+    rlang::set_names(step_names(x$cleaning), rep("step", length(x$cleaning)))
   )
   originals <- list(metadata = x$samples, features = x$features, network = tables$network)
   columns <- lapply(names(Filter(Negate(is.null), originals)), function(part) {
@@ -25,7 +27,49 @@ describe_written <- function(x, format, tables) {
     )
   })
   study <- data.frame(part = "study", column = "", property = names(facts), value = unname(facts))
-  do.call(rbind, c(list(study), unname(unlist(columns, recursive = FALSE))))
+  do.call(
+    rbind,
+    c(list(study), describe_design(x$design), unname(unlist(columns, recursive = FALSE)))
+  )
+}
+
+# A formula is written as text, and a reference level under the `column` that it is of.
+describe_design <- function(design) {
+  lapply(names(design), function(role) {
+    value <- design[[role]]
+    if (rlang::is_formula(value)) {
+      value <- design_literals(design[role])[[1]]
+    } else if (role == "formula") {
+      role <- "group"
+    }
+    data.frame(
+      part = "design",
+      column = names(value) %||% "",
+      property = role,
+      value = unname(value)
+    )
+  })
+}
+
+# The metadata may have been edited since, so the design is checked as a new one is.
+restore_design <- function(study, rows) {
+  design <- lapply(split(rows, rows$property), function(rows) {
+    if (rows$property[1] == "reference") rlang::set_names(rows$value, rows$column) else rows$value
+  })
+  formula <- if (!is.null(design$formula)) {
+    parsed <- tryCatch(str2lang(design$formula), error = function(error) NULL)
+    if (!rlang::is_call(parsed, "~", 1)) {
+      fail("file", sprintf("The design's formula, %s, cannot be read.", quoted(design$formula)))
+    }
+    plain_formula(parsed[[2]])
+  }
+  design$formula <- formula %||% design$group
+  study$design <- design[intersect(design_roles, names(design))]
+  study <- with_remaining_design(study)
+  if (!is.null(study$design$formula)) {
+    checked_formula(study, study$design$formula)
+  }
+  study
 }
 
 read_written <- function(dir, others) {
@@ -106,7 +150,9 @@ read_written <- function(dir, others) {
     list(kind = facts$scale),
     if (facts$scale == "log") list(base = rs_parse_numbers(facts$base))
   )
-  study
+  study$cleaning <- lapply(unname(facts[names(facts) == "step"]), forgotten_step)
+  stated <- description[description$part == "design", ]
+  if (nrow(stated) > 0) restore_design(study, stated) else study
 }
 
 # Gives the columns their names and types back. One that was added or edited since is read as usual.

@@ -1,9 +1,20 @@
 # The report: one HTML file with its figures inside. htmltools escapes all text.
 
-report_html <- function(log, images) {
+# `texts` are those of `summary_texts()`, and `images` the PNGs of the figures that could be drawn.
+# `format` is that of the figures' files, if there are any.
+report_html <- function(chapters, texts, images, format) {
   tags <- htmltools::tags
-  title <- paste("Metabolomics statistics by", column_title(log$settings$group))
-  sections <- log$sections
+  heading <- of_kind(all_blocks(chapters), "heading")[[1]]
+  title <- heading$title
+  is_shown <- function(block) {
+    block$kind %in%
+      c("text", "methods", "script", "references", "table") ||
+      (block$kind == "figure" && block$name %in% names(images))
+  }
+  sections <- lapply(chapters, function(chapter) {
+    replace(chapter, "blocks", list(Filter(is_shown, chapter$blocks)))
+  })
+  sections <- Filter(function(section) length(section$blocks) > 0, sections)
   anchors <- paste0("section-", seq_along(sections))
   body <- tags$body(
     tags$nav(
@@ -16,18 +27,11 @@ report_html <- function(log, images) {
     ),
     tags$main(
       tags$h1(id = "summary", title),
-      tags$p(
-        class = "steps",
-        sprintf(
-          "The FBMN-STATS protocol, run by peakstats %s with seed %d",
-          utils::packageVersion("peakstats"),
-          as.integer(log$settings$seed)
-        )
-      ),
-      note_list("Findings", "findings", log$findings),
-      note_list("Cautions", "cautions", log$cautions),
-      note_list("Left out", "left-out", log$left_out),
-      unname(Map(section_html, sections, anchors, MoreArgs = list(log = log)))
+      tags$p(class = "steps", heading$subtitle),
+      note_list("Findings", "findings", texts$findings),
+      note_list("Cautions", "cautions", texts$cautions),
+      note_list("Left out", "left-out", texts$left_out),
+      unname(Map(section_html, sections, anchors, MoreArgs = list(format = format)))
     ),
     tags$script(htmltools::HTML(report_asset("report.js")))
   )
@@ -82,20 +86,23 @@ note_list <- function(title, class, notes) {
   }
 }
 
-section_html <- function(section, anchor, log) {
+section_html <- function(section, anchor, format) {
   tags <- htmltools::tags
   blocks <- lapply(section$blocks, function(block) {
     switch(
       block$kind,
-      text = tags$p(prose(block$text)),
+      text = ,
+      methods = tags$p(prose(block$text)),
       script = tags$pre(.noWS = "inside", paste(block$lines, collapse = "\n")),
       references = tags$ul(class = "references", lapply(block$lines, tags$li)),
       table = table_html(block$table, block$caption),
       figure = tags$figure(
-        tags$img(alt = block$caption, width = round(92 * log$figures[[block$name]]$width)),
+        tags$img(alt = block$caption, width = round(92 * block$size[1])),
         tags$figcaption(
           prose(block$caption),
-          tags$span(class = "file", paste0("figures/", block$name, ".", log$settings$figures[1]))
+          if (!is.null(format)) {
+            tags$span(class = "file", paste0("figures/", block$name, ".", format))
+          }
         )
       )
     )

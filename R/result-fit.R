@@ -13,7 +13,8 @@ plot_context <- function(x) {
   list(
     samples = x$samples,
     all_samples = x$original$samples,
-    features = x$features[c("feature", "mz", "name")]
+    features = x$features[c("feature", "mz", "name")],
+    design = x$design
   )
 }
 

@@ -6,7 +6,8 @@
 #' None. It is the centering of w4mclassfilter.
 #'
 #' @inheritParams intensities
-#' @param by A metadata column. Samples without a value are left out.
+#' @param by A metadata column; by default the design's `replicates`. Samples without a value are
+#'   left out.
 #' @param method Each feature's `"mean"` or `"median"`, with zeros but without missing values; or
 #'   the `"medoid"`, the real sample with the least sum of distances to the others of its group,
 #'   among the leading principal components of the scaled table. Of two, that is the first.
@@ -17,8 +18,9 @@
 #' extracts <- collapse_samples(example_study("clean"), "ATTRIBUTE_Extract")
 #' head(sample_info(extracts), 3)
 #' @export
-collapse_samples <- function(x, by, method = "mean") {
-  check_study(x)
+collapse_samples <- function(x, by = NULL, method = "mean") {
+  x <- check_study(x)
+  by <- needed(stated_or(by, "by", x$design$replicates), "by")
   groups <- sample_groups(x, by, fewest = 1, arg = "by")
   check_choice(method, c("mean", "median", "medoid"))
   x <- keep_samples(x, which(!is.na(groups)))
@@ -62,7 +64,7 @@ collapse_samples <- function(x, by, method = "mean") {
     nlevels(groups),
     dimnames = list(samples$sample, x$features$feature)
   )
-  record_step(x, "collapse_samples", list(by = by, method = method))
+  record_step(with_remaining_design(x), "collapse_samples", list(by = by, method = method))
 }
 
 # The new samples join those that were read, with their members' mean intensities as read.

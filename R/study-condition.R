@@ -8,7 +8,8 @@ rows_where <- function(table, expr, noun) {
   expr <- rlang::quo_set_env(expr, rlang::new_environment(guards, rlang::quo_get_env(expr)))
   keep <- tryCatch(rlang::eval_tidy(expr, table), error = function(error) {
     if (inherits(error, "peakstats_error")) {
-      stop(error)
+      # Raised inside the user's condition, it could not tell which call that was.
+      fail("argument", error$problem, error$hints)
     }
     unknown <- setdiff(all.vars(expr), names(table))
     near <- if (length(unknown) > 0) nearest(unknown[1], names(table)) else names(table)

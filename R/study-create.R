@@ -104,16 +104,6 @@ keyed_table <- function(table, arg) {
   table
 }
 
-# Ids as text; 100000 is "100000", where as.character() gives "1e+05".
-as_key <- function(values) {
-  keys <- as.character(values)
-  if (is.double(values) && !is.object(values)) {
-    whole <- which(values == round(values))
-    keys[whole] <- sprintf("%.0f", values[whole])
-  }
-  marked_utf8(keys)
-}
-
 # Puts the standard columns of the feature table first, whether the input had them or not.
 assemble_study <- function(values, samples, features, network = NULL, inputs = NULL) {
   standard <- list(mz = NA_real_, rt = NA_real_, name = NA_character_, component = NA_integer_)

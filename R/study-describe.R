@@ -55,16 +55,6 @@ print.peakstats_description <- function(x, ...) {
 tidy.peakstats_description <- function(x, ...) plain_table(x)
 
 #' @export
-autoplot.peakstats_description <- function(object, ...) {
-  check_no_dots(...)
-  data <- data.frame(column = factor(object$column, rev(object$column)), levels = object$n_levels)
-  ggplot2::ggplot(data, aes(.data$levels, .data$column)) +
-    ggplot2::geom_col(fill = safe_colours[1], width = 0.6) +
-    ggplot2::labs(title = "The metadata", x = "Different values", y = NULL) +
-    theme_peakstats()
-}
-
-#' @export
 print.peakstats_study <- function(x, ...) {
   values <- intensities(x)
   steps <- x$provenance$step[x$provenance$step != "input"]
@@ -83,10 +73,25 @@ print.peakstats_study <- function(x, ...) {
       big(sum(!is.na(x$features$name))),
       big(nrow(x$dropped))
     ),
+    if (length(x$design) > 0) paste("  design:  ", design_summary(x)),
     if (!is.null(x$network)) paste("  network: ", count_of(nrow(network_edges(x)), "edge")),
     paste("  steps:   ", paste(steps, collapse = " > "))
   ))
   invisible(x)
+}
+
+design_summary <- function(x) {
+  design <- x$design
+  counted <- function(role, noun) {
+    if (!is.null(design[[role]])) count_of(sum(is_control(x, role)), noun)
+  }
+  parts <- c(
+    design_literals(design["formula"]),
+    counted("blanks", "blank"),
+    counted("qc", "QC"),
+    intersect(c("replicates", "batch", "order"), names(design))
+  )
+  if (length(parts) > 0) toString(parts) else "see `study_design()`"
 }
 
 #' Results as plain data frames
@@ -116,3 +121,9 @@ as.data.frame.peakstats_study <- function(x, ...) wide_table(x)
 
 #' @export
 summary.peakstats_study <- function(object, ...) describe_samples(object)
+
+# A row a feature, a column a sample.
+wide_table <- function(x) {
+  values <- matrix_columns(t(unname(x$intensities)), x$samples$sample)
+  list2DF(c(list(feature = x$features$feature), values))
+}

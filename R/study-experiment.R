@@ -1,27 +1,34 @@
 #' A study as a SummarizedExperiment
 #'
-#' For Bioconductor's packages. [as_study()] turns it back, with its network, provenance and scale.
+#' For Bioconductor's packages. [as_study()] turns it back, with its network, design, provenance
+#' and scale.
 #'
 #' @section Notebook steps:
 #' 30, as another way to export a table.
 #'
 #' @inheritParams intensities
-#' @returns A `SummarizedExperiment` with the features in rows, and one assay `"intensity"`.
+#' @returns A `SummarizedExperiment` with the features in rows, and the assay `"intensity"`. After
+#'   imputation, a second assay `"detected"` tells which values were measured.
 #' @examplesIf requireNamespace("SummarizedExperiment", quietly = TRUE)
 #' experiment <- as_summarized_experiment(example_study())
 #' as_study(experiment)
 #' @export
 as_summarized_experiment <- function(x) {
-  check_study(x)
+  x <- check_study(x)
   need_package("SummarizedExperiment", "`as_summarized_experiment()`")
   columns <- function(table) {
     S4Vectors::DataFrame(table[-1], row.names = table[[1]], check.names = FALSE)
   }
+  assays <- list(intensity = x$intensities, detected = detected(x))
+  if (identical(assays$detected, !is.na(x$intensities) & x$intensities != 0)) {
+    assays$detected <- NULL
+  }
+  kept <- c("network", "scale", "provenance", "design", "cleaning", "format_version")
   SummarizedExperiment::SummarizedExperiment(
-    assays = list(intensity = t(x$intensities)),
+    assays = lapply(assays, t),
     rowData = columns(x$features),
     colData = columns(x$samples),
-    metadata = list(peakstats = unclass(x)[c("network", "scale", "provenance", "format_version")])
+    metadata = list(peakstats = unclass(x)[kept])
   )
 }
 
@@ -60,14 +67,28 @@ experiment_study <- function(x, assay, samples, features) {
   )
   own <- S4Vectors::metadata(x)[["peakstats"]]
   if (is.list(own)) {
-    if (!is.null(check_version(own)$network)) {
-      study$network <- own$network
-    }
-    study$provenance <- own$provenance
-    # Another assay may be on any scale.
-    if (identical(names(assays[assay]), "intensity") && own$scale$kind != "linear") {
+    with_own_parts(study, upgrade_study(check_version(own)), assays, assay)
+  } else {
+    study
+  }
+}
+
+# Gives back what `as_summarized_experiment()` kept.
+with_own_parts <- function(study, own, assays, assay) {
+  if (!is.null(own$network)) {
+    study$network <- own$network
+  }
+  study$provenance <- own$provenance
+  study$design <- own$design
+  # Another assay may be on any scale.
+  if (identical(names(assays[assay]), "intensity")) {
+    study$cleaning <- own$cleaning
+    if (own$scale$kind != "linear") {
       study$scale <- own$scale
     }
+    if ("detected" %in% names(assays)) {
+      study$original$intensities[!t(as.matrix(assays[["detected"]]))] <- 0
+    }
   }
-  study
+  with_remaining_design(study)
 }

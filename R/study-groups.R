@@ -3,13 +3,7 @@
 metadata_column <- function(samples, column, arg = rlang::caller_arg(column)) {
   check_given(column, arg)
   force(arg)
-  column <- tryCatch(column, error = function(error) {
-    fail(
-      "argument",
-      sprintf("`%s` cannot be evaluated: %s", arg, conditionMessage(error)),
-      "Put the name of the column in quotes."
-    )
-  })
+  column <- evaluated(column, arg)
   if (!rlang::is_string(column)) {
     refuse(
       column,
@@ -52,9 +46,12 @@ as_groups <- function(values) {
   factor(as_key(values), levels[nzchar(levels)])
 }
 
-# A factor with NA for the samples that are left out, of which the user is told.
+# A factor with NA for the samples that are left out, of which the user is told. A comparison, which
+# needs more than one group, also leaves out the design's blanks and QCs.
 sample_groups <- function(x, group, fewest = 2, arg = "group") {
-  groups <- as_groups(metadata_column(x$samples, group, arg))
+  values <- metadata_column(x$samples, group, arg)
+  controls <- uncompared_controls(x, group) & fewest > 1
+  groups <- as_groups(replace(values, controls, NA))
   if (nlevels(groups) < fewest) {
     fail(
       "data",
@@ -67,7 +64,7 @@ sample_groups <- function(x, group, fewest = 2, arg = "group") {
       if (nlevels(groups) > 0) sprintf("Its values are %s.", listed_counts(groups))
     )
   }
-  tell_left_out(x$samples$sample[is.na(groups)], group)
+  tell_left_out(x$samples$sample[is.na(groups) & !controls], group)
   if (fewest > 1) {
     tell_controls(groups, group)
   }
@@ -119,10 +116,11 @@ numeric_column <- function(x, column, arg) {
   as.double(values)
 }
 
-# The samples that `samples` names, or by default all with a value but those that are `marked`.
+# The samples that `samples` names. By default those with a value that are neither `marked` nor
+# among the design's blanks and QCs.
 other_samples <- function(x, group, samples, marked, arg) {
   chosen <- if (is.null(samples)) {
-    !marked & !is.na(sample_groups(x, group, fewest = 1))
+    !marked & !is_control(x) & !is.na(sample_groups(x, group, fewest = 1))
   } else {
     samples_at(x, group, samples, "samples")
   }
@@ -232,7 +230,7 @@ sizeable_groups <- function(x, group, fewest, replicates = NULL) {
   if (length(large) > 1) keep_samples(x, which(groups %in% large))
 }
 
-# The one column of numbers that is named like an order of injection.
+# The design's order of injection, or else the one column of numbers that is named like one.
 injection_order <- function(x) {
   found <- grep(
     "(inj|run|acquisition).*order",
@@ -240,14 +238,5 @@ injection_order <- function(x) {
     ignore.case = TRUE,
     value = TRUE
   )
-  if (length(found) == 1) found
-}
-
-check_pair <- function(compare, levels) {
-  if (
-    !is.atomic(compare) || length(compare) != 2 || length(intersect(as_key(compare), levels)) != 2
-  ) {
-    fail("argument", sprintf("`compare` must be two of the groups %s.", listed(quoted(levels), 12)))
-  }
-  as_key(compare)
+  x$design$order %||% if (length(found) == 1) found
 }

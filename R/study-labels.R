@@ -46,8 +46,37 @@ short_labels <- function(features, width = 28) {
   )
 }
 
-# The m/z, retention time and name of any features that were read, also of those since dropped.
-feature_identities <- function(x, ids) {
-  features <- x$original$features
-  take_rows(features[c("feature", "mz", "rt", "name")], match(ids, features$feature))
+#' Put m/z, retention time and name beside a result
+#'
+#' @section Notebook steps:
+#' 12, where the notebook merges the annotations into the table.
+#'
+#' @param result A test, a fit, or any data frame with a `feature` column. Of a fit, its `$features`
+#'   are used.
+#' @param x The study. Features that it has since dropped are found too.
+#' @param columns The columns of [feature_info()] to add. By default `mz`, `rt`, `name` and
+#'   `component`; `TRUE` adds all.
+#' @returns A plain data frame, with those columns after `feature`. A column of the result whose name
+#'   is taken gets a number.
+#' @examples
+#' study <- example_study("clean")
+#' head(add_feature_info(test_kruskal(study, "ATTRIBUTE_Area"), study))
+#' @export
+add_feature_info <- function(result, x, columns = c("mz", "rt", "name", "component")) {
+  check_given(result, "result")
+  features <- check_study(x)$original$features
+  table <- if (is.data.frame(result)) {
+    result
+  } else if (is.list(result)) {
+    result[["features"]]
+  }
+  if (!is.data.frame(table) || is.null(table[["feature"]])) {
+    refuse(result, "result", "a result with a row for each feature")
+  }
+  columns <- if (isTRUE(columns)) names(features) else columns
+  lapply(columns, check_choice, names(features), "columns")
+  ids <- as_key(table[["feature"]])
+  locate(unique(ids), features$feature, "feature")
+  known <- take_rows(features[union("feature", columns)], match(ids, features$feature))
+  bind_distinct(known, plain_table(table)[names(table) != "feature"])
 }

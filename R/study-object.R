@@ -3,6 +3,7 @@
 # `original` keeps the tables as they came in, so that exports can cover dropped features and
 # groups keep their colours in subsets. `scale$kind` says what the values are: "linear"
 # (intensities, so ratios mean something), "log" (to `scale$base`), or "relative" (anything else).
+# `design` has the roles of the metadata's columns, and `cleaning` what each step learned.
 
 new_study <- function(values, samples, features, network = NULL, inputs = NULL) {
   dimnames(values) <- list(samples$sample, features$feature)
@@ -16,6 +17,8 @@ new_study <- function(values, samples, features, network = NULL, inputs = NULL) 
       original = list(intensities = values, samples = samples, features = features),
       dropped = data.frame(feature = character(), step = character(), reason = character()),
       provenance = inputs,
+      design = list(),
+      cleaning = list(),
       format_version = format_version
     ),
     class = "peakstats_study"
@@ -38,7 +41,7 @@ check_study <- function(x, arg = "x") {
       }
     )
   }
-  check_version(x)
+  upgrade_study(check_version(x))
 }
 
 check_version <- function(x) {
@@ -130,7 +133,7 @@ sample_info <- function(x) check_study(x)$samples
 #' @rdname intensities
 #' @export
 `sample_info<-` <- function(x, value) {
-  check_study(x)
+  x <- check_study(x)
   if (!is.data.frame(value) || !identical(value[["sample"]], x$samples$sample)) {
     fail("argument", "The new table must keep the `sample` column as it is, in the same order.")
   }
@@ -138,7 +141,7 @@ sample_info <- function(x) check_study(x)$samples
   changed <- names(value)[!mapply(identical, value, as.list(x$samples)[names(value)])]
   x$original$samples[changed] <- value[match(x$original$samples$sample, value$sample), changed]
   x$samples <- value
-  record_step(x, "sample_info<-", list(changed = changed))
+  record_step(with_remaining_design(x), "sample_info<-", list(changed = changed))
 }
 
 #' @rdname intensities

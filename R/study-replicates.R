@@ -41,15 +41,15 @@ average_replicates <- function(x, replicates) {
     return(x)
   }
   x$samples[[replicates]] <- replicate_units(x, replicates)
-  collapse_samples(x, replicates)
+  # Its message would be of columns that only this copy loses.
+  quietly(collapse_samples(x, replicates))
 }
 
-# The distances between the centres of units, each labelled as its first sample.
-unit_distances <- function(x, distance, units) {
-  distances <- resolve_distances(x, distance)
-  new_distances(
-    core(rs_centre_distances, distances, as.integer(units)),
-    x$samples$sample[!duplicated(units)],
-    attr(distances, "method")
-  )
+# As `average_replicates()`, after checking that the injections of a unit agree in `columns`.
+as_units <- function(x, replicates, columns) {
+  shared <- lapply(rlang::set_names(as.list(columns), columns), function(column) {
+    addNA(as_groups(metadata_column(x$samples, column, "pair")))
+  })
+  replicate_units(x, replicates, lapply(shared, as.integer))
+  average_replicates(x, replicates)
 }

@@ -24,7 +24,7 @@
 #'   drop_constant()
 #' @export
 filter_samples <- function(x, expr, ...) {
-  check_study(x)
+  x <- check_study(x)
   check_one_condition(...)
   expr <- rlang::enquo(expr)
   x <- keep_samples(x, rows_where(x$samples, expr, "sample"))
@@ -34,7 +34,7 @@ filter_samples <- function(x, expr, ...) {
 #' @rdname filter_samples
 #' @export
 filter_features <- function(x, expr, ...) {
-  check_study(x)
+  x <- check_study(x)
   check_one_condition(...)
   expr <- rlang::enquo(expr)
   reason <- paste("does not meet", shorten(deparse1(rlang::quo_squash(expr)), 80))
@@ -45,7 +45,7 @@ filter_features <- function(x, expr, ...) {
 #' @rdname filter_samples
 #' @export
 drop_constant <- function(x, of = "features") {
-  check_study(x)
+  x <- check_study(x)
   check_choice(of, c("features", "samples", "both"))
   varying <- function(values) which(core(rs_variances, values) > 0)
   repeat {
@@ -64,7 +64,7 @@ drop_constant <- function(x, of = "features") {
 #' @rdname filter_samples
 #' @export
 `[.peakstats_study` <- function(x, i, j, drop = FALSE) {
-  check_study(x)
+  x <- check_study(x)
   if (nargs() < if (missing(drop)) 3 else 4) {
     fail("argument", "A study takes two indices: `x[samples, features]`.")
   }

@@ -12,13 +12,17 @@
 #' 60 to 64 (ANOVA) and 65 to 68 (Tukey).
 #'
 #' @inheritParams intensities
-#' @param group The name of a metadata column. It is categorical even if it holds numbers.
+#' @param group The name of a metadata column. It is categorical even if it holds numbers. By default
+#'   it is the design's; see [set_design()].
 #' @param by `"terms"` adjusts each term for those before it, as [stats::anova()] does, so their
 #'   order matters unless the design is balanced. `"margin"` adjusts it for all that do not contain
 #'   it, as the type II of `car::Anova()`. `"model"` tests all terms together.
 #' @param moderate Whether to draw each feature's variance towards those of the others, as limma
 #'   does. That gains much with three to five samples a group. It is meant for logarithms.
 #' @param adjust How to adjust p-values across features; see [adjust_p()].
+#' @param replicates The metadata column that names what was injected more than once, such as the
+#'   extract. The injections of each such unit are averaged first. By default it is the design's,
+#'   and `FALSE` ignores that.
 #' @returns A data frame as described in [per-feature-tests].
 #' * `test_anova()`: `statistic` (F), `df`, `df_residual`, and `r2`, the share of the feature's
 #'   variance that lies between groups. With a formula, a row for each `term`, with its `sum_sq`.
@@ -30,19 +34,29 @@
 #' test_anova(study, "ATTRIBUTE_Area")
 #' test_tukey(study, "ATTRIBUTE_Area")
 #' @export
-test_anova <- function(x, group, adjust = "BH", by = "terms", moderate = FALSE) {
-  check_given(group, "group")
+test_anova <- function(
+  x,
+  group = NULL,
+  adjust = "BH",
+  by = "terms",
+  moderate = FALSE,
+  replicates = NULL
+) {
+  x <- check_study(x)
+  group <- design_model(x, group, "group")
   check_choice(by, c("terms", "margin", "model"))
-  if (!check_flag(moderate) && !is_formula_argument(group)) {
-    return(test_groups(x, group, adjust, "anova", "anova", "One-way ANOVA"))
+  if (!check_flag(moderate) && !rlang::is_formula(group)) {
+    tested <- tested_units(x, group, replicates, adjust)
+    return(test_groups(tested, "anova", test_kind("anova", "One-way ANOVA", "means")))
   }
-  model <- fit_linear(x, group, by, moderate)
+  model <- fit_linear(x, group, replicates, by, moderate)
   keys <- if (rlang::is_formula(group)) data.frame(term = model$labels)
-  linear_result(x, model, model$terms, keys, adjust, "anova", "ANOVA")
+  linear_result(model, model$terms, keys, adjust, "anova", "ANOVA")
 }
 
 #' @rdname test_anova
 #' @export
-test_tukey <- function(x, group, adjust = "BH") {
-  test_groups(x, group, adjust, "tukey", "tukey", "Tukey's HSD", pairwise = TRUE)
+test_tukey <- function(x, group = NULL, adjust = "BH", replicates = NULL) {
+  tested <- tested_units(x, group, replicates, adjust)
+  test_groups(tested, "tukey", test_kind("tukey", "Tukey's HSD", "means"), pairwise = TRUE)
 }

@@ -8,20 +8,18 @@
 #' 58 and 59.
 #'
 #' @inheritParams test_anova
-#' @param group Optionally, a metadata column. The test is then of the deviations from each group's
-#'   mean, which is what ANOVA assumes to be normal; groups of one are left out. Without it, as in
-#'   the notebook, a feature that differs between groups also looks abnormal.
+#' @param group Optionally a metadata column; by default the design's. The test is then of the
+#'   deviations from each group's mean, which is what ANOVA assumes to be normal; groups of one are
+#'   left out. Without it, as in the notebook, a feature that differs between groups also looks
+#'   abnormal.
 #' @returns A data frame of `feature`, `n`, `statistic` (W), `p_value` and `p_adjusted`; see
 #'   [per-feature-tests].
 #' @examples
 #' test_normality(example_study("clean"))
 #' @export
-test_normality <- function(x, group = NULL, adjust = "BH") {
-  check_study(x)
-  check_choice(adjust, adjust_methods)
-  groups <- groups_or_all(x, group)
-  columns <- core(rs_test_groups, x$intensities, as.integer(groups), "shapiro")
-  test_result(x, columns, NULL, adjust, "normality", "Shapiro-Wilk test", group, groups)
+test_normality <- function(x, group = NULL, adjust = "BH", replicates = NULL) {
+  tested <- tested_units(x, group, replicates, adjust, fewest = 1)
+  test_groups(tested, "shapiro", test_kind("normality", "Shapiro-Wilk test", "assumption"))
 }
 
 #' Test each feature for equal variances
@@ -42,12 +40,22 @@ test_normality <- function(x, group = NULL, adjust = "BH") {
 #' @examples
 #' test_variance(example_study("clean"), "ATTRIBUTE_Area")
 #' @export
-test_variance <- function(x, group, method = "levene", center = "median", adjust = "BH") {
+test_variance <- function(
+  x,
+  group = NULL,
+  method = "levene",
+  center = "median",
+  adjust = "BH",
+  replicates = NULL
+) {
   check_choice(center, c("median", "mean"))
-  if (check_choice(method, c("levene", "bartlett")) == "bartlett") {
-    return(test_groups(x, group, adjust, "bartlett", "variance", "Bartlett's test"))
+  check_choice(method, c("levene", "bartlett"))
+  tested <- tested_units(x, group, replicates, adjust)
+  kind <- function(name) test_kind("variance", name, "assumption")
+  if (method == "bartlett") {
+    return(test_groups(tested, "bartlett", kind("Bartlett's test")))
   }
-  result <- test_groups(x, group, adjust, paste0("levene_", center), "variance", "Levene's test")
+  result <- test_groups(tested, paste0("levene_", center), kind("Levene's test"))
   result$r2 <- NULL
   result
 }

@@ -12,7 +12,7 @@
 #' `anova_fixed`.
 #'
 #' @inheritParams test_anova
-#' @param group A one-sided formula of metadata columns, or the name of one.
+#' @param group A one-sided formula of metadata columns, or the name of one; by default the design's.
 #' @returns `test_contrasts()`: a data frame as described in [per-feature-tests], with `term`, the
 #'   two means, `estimate` with its `std_error` and 95% limits, `statistic` (t) and `df`. `p_value`
 #'   is not adjusted for the number of pairs.
@@ -25,29 +25,25 @@
 #' test_contrasts(study, ~ ATTRIBUTE_Area + ATTRIBUTE_Month, moderate = TRUE)
 #' plot(model_residuals(study, ~ ATTRIBUTE_Area + ATTRIBUTE_Month))
 #' @export
-test_contrasts <- function(x, group, adjust = "BH", moderate = FALSE) {
-  model <- fit_linear(x, group, moderate = check_flag(moderate), contrasts = TRUE)
-  linear_result(x, model, model$pairs, model$keys, adjust, "contrasts", "Contrasts")
+test_contrasts <- function(x, group = NULL, adjust = "BH", moderate = FALSE, replicates = NULL) {
+  model <- fit_linear(x, group, replicates, moderate = check_flag(moderate), contrasts = TRUE)
+  linear_result(model, model$pairs, model$keys, adjust, "contrasts", "Contrasts")
 }
 
 #' @rdname test_contrasts
 #' @export
-model_residuals <- function(x, group) {
-  model <- fit_linear(x, group)
+model_residuals <- function(x, group = NULL, replicates = NULL) {
+  model <- fit_linear(x, group, replicates)
   table <- tidy(model$x)[1:2]
   table$fitted <- as.vector(model$x$intensities - model$residuals)
   table$residual <- as.vector(model$residuals)
   table$scaled <- table$residual / rep(model$deviations, each = nrow(model$x))
-  new_table(table, x, "peakstats_residuals", group = model$title)
+  new_table(table, model$x, "peakstats_residuals", group = model$title)
 }
 
-# A column's name that was typed without quotes fails here, and gets its own message later.
-is_formula_argument <- function(group) {
-  tryCatch(suppressWarnings(rlang::is_formula(group)), error = function(error) FALSE)
-}
-
-fit_linear <- function(x, group, by = "terms", moderate = FALSE, contrasts = FALSE) {
-  frame <- model_frame(check_study(x), group, "group")
+# The `frame` of a model for the units that have all its columns, and those units as `x`.
+linear_frame <- function(x, formula, replicates) {
+  frame <- model_frame(x, formula, "group")
   if (
     attr(attr(frame, "terms"), "intercept") == 0 || !is.null(attr(attr(frame, "terms"), "offset"))
   ) {
@@ -57,7 +53,23 @@ fit_linear <- function(x, group, by = "terms", moderate = FALSE, contrasts = FAL
   tell_left_out(x$samples$sample[!used], names(frame))
   x <- keep_samples(x, which(used))
   frame <- frame[used, , drop = FALSE]
+  if (!is.null(replicates)) {
+    x <- as_units(x, replicates, formula_columns(formula))
+    frame <- quietly(model_frame(x, formula, "group"))
+  }
   frame[] <- Map(model_variable, frame, names(frame))
+  warn_dependent(x, formula_columns(formula))
+  list(x = x, frame = frame, left_out = sum(!used))
+}
+
+fit_linear <- function(x, group, replicates, by = "terms", moderate = FALSE, contrasts = FALSE) {
+  x <- check_study(x)
+  group <- design_model(x, group, "group")
+  x <- without_controls(x, group)
+  replicates <- design_replicates(x, replicates)
+  units <- linear_frame(x, group, replicates)
+  x <- units$x
+  frame <- units$frame
   if (moderate && x$scale$kind != "log") {
     caution(
       "scale",
@@ -98,7 +110,8 @@ fit_linear <- function(x, group, by = "terms", moderate = FALSE, contrasts = FAL
       labels = design$labels,
       keys = means$keys,
       title = title,
-      used = used,
+      replicates = replicates,
+      left_out = units$left_out,
       group = Find(
         function(name) is.factor(frame[[name]]),
         intersect(names(frame), names(x$samples))
@@ -186,20 +199,19 @@ marginal_means <- function(frame, x) {
   )
 }
 
-linear_result <- function(x, model, columns, keys, adjust, class, method) {
-  check_choice(adjust, adjust_methods)
+linear_result <- function(model, columns, keys, adjust, class, method) {
+  tested <- c(
+    model[c("x", "group", "replicates", "left_out")],
+    adjust = check_choice(adjust, adjust_methods)
+  )
   method <- paste0(method, if (length(model$prior) > 0) ", moderated,")
   result <- test_result(
-    x,
+    tested,
     columns,
     keys,
-    adjust,
-    class,
-    method,
-    model$group,
-    ifelse(model$used, TRUE, NA)
+    test_kind(class, method, "means"),
+    model = model$title
   )
-  attr(result, "details")$model <- model$title
   if (length(model$prior) > 0) {
     attr(result, "prior") <- rlang::set_names(model$prior, c("variance", "df"))
   }

@@ -9,7 +9,7 @@
 #' `meta_analysis`.
 #'
 #' @inheritParams test_anova
-#' @param batch The metadata column of batches or studies.
+#' @param batch The metadata column of batches or studies; by default the design's.
 #' @param control The group to compare the others with; by default the first.
 #' @param effect `"g"`, Hedges' standardised difference with its large-sample variance;
 #'   `"g_unbiased"`, the same with its unbiased variance; or the `"difference"` of means.
@@ -27,15 +27,20 @@
 #' @export
 test_meta <- function(
   x,
-  group,
-  batch,
+  group = NULL,
+  batch = NULL,
   control = NULL,
   effect = "g",
   adjust = "BH",
   pooled = FALSE,
-  fallback = NULL
+  fallback = NULL,
+  replicates = NULL
 ) {
-  groups <- groups_to_test(x, group, adjust)
+  batch <- needed(from_design(check_study(x), batch, "batch"), "batch")
+  tested <- tested_units(x, group, replicates, adjust, within = batch)
+  x <- tested$x
+  groups <- tested$groups
+  warn_dependent(x, batch)
   batches <- sample_groups(x, batch, fewest = 1, arg = "batch")
   control <- check_choice(as_key(control %||% levels(groups)[1]), levels(groups), "control")
   check_choice(effect, c("g", "g_unbiased", "difference"))
@@ -66,16 +71,12 @@ test_meta <- function(
   joined <- if (check_flag(pooled)) rep(toString(unique(others)), length(others)) else others
   sets <- split(usable, factor(joined, unique(joined)))
   result <- test_result(
-    x,
+    tested,
     combine(sets),
     data.frame(group1 = control, group2 = names(sets)),
-    adjust,
-    "meta",
-    "Meta-analysis",
-    group,
-    groups
+    test_kind("meta", "Meta-analysis", "effects"),
+    effect = if (effect == "difference") "Difference" else "Hedges' g"
   )
-  attr(result, "details")$effect <- if (effect == "difference") "Difference" else "Hedges' g"
   attr(result, "effects") <- data.frame(
     feature = rep(colnames(x), each = length(usable)),
     group2 = others,

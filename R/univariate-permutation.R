@@ -16,9 +16,19 @@
 #' @examples
 #' test_permutation(example_study("clean"), "ATTRIBUTE_Month", permutations = 999)
 #' @export
-test_permutation <- function(x, group, permutations = 9999, seed = 1, adjust = "BH") {
-  groups <- groups_to_test(x, group, adjust)
-  keys <- pairs_to_test(x, groups, group)
+test_permutation <- function(
+  x,
+  group = NULL,
+  permutations = 9999,
+  seed = 1,
+  adjust = "BH",
+  replicates = NULL
+) {
+  tested <- tested_units(x, group, replicates, adjust)
+  x <- tested$x
+  groups <- tested$groups
+  keys <- pairs_to_test(tested)
+  warn_dependent(x)
   permutations <- check_count(permutations, upper = 1e7)
   # The shuffles are kept for each pair of sizes that missing values leave.
   counts <- describe_features(x$intensities, groups)$n
@@ -39,7 +49,7 @@ test_permutation <- function(x, group, permutations = 9999, seed = 1, adjust = "
   )
   columns <- do.call(Map, c(list(c), parts))
   columns$exact <- columns$exact == 1
-  test_result(x, columns, keys, adjust, "permutation", "Permutation test", group, groups)
+  test_result(tested, columns, keys, test_kind("permutation", "Permutation test", "means"))
 }
 
 permuted_block <- function(values, groups, permutations, seed) {

@@ -2,7 +2,8 @@
 
 # Without what the pipelines do not need, and as if it had just been read.
 bare_study <- function(x) {
-  new_study(x$intensities, x$samples, x$features[c("feature", "mz", "rt", "name")])
+  bare <- new_study(x$intensities, x$samples, x$features[c("feature", "mz", "rt", "name")])
+  replace(bare, "design", list(x$design))
 }
 
 pipeline_grid <- function(cutoffs, imputations, seeds, normalizations, transformations) {
@@ -30,9 +31,12 @@ pipeline_grid <- function(cutoffs, imputations, seeds, normalizations, transform
 }
 
 # The rows that the test gives for all features, with the two groups that give each its sign.
-robustness_rows <- function(job) {
-  x <- as_undetected(job$x)
-  result <- suppressWarnings(quietly(run_test(job, x)), "peakstats_warning")
+robustness_rows <- function(job, x) {
+  x <- as_undetected(x)
+  # Of the test's warnings, only that about the design holds for every pipeline.
+  result <- withCallingHandlers(quietly(run_test(job, x)), peakstats_warning = function(warning) {
+    if (!inherits(warning, "peakstats_warning_dependent")) invokeRestart("muffleWarning")
+  })
   if (!inherits(result, "peakstats_test")) {
     refuse(job$test, "test", "one of the per-feature tests, such as `test_anova`")
   }
@@ -59,22 +63,10 @@ run_test <- function(job, x) {
 # For each pipeline, the `p` and `sign` of each row; or why it cannot be run.
 run_pipelines <- function(grid, job) {
   bar <- cli::cli_progress_bar("Pipelines", total = nrow(grid))
-  # Pipelines that begin alike follow each other, and share those steps.
-  stages <- list(pipeline_filter, pipeline_impute, pipeline_normalize)
-  depends <- list(1, 1:3, 1:4)
-  done <- list()
+  clean <- staged_cleaner(job$x)
   run <- function(index) {
     cli::cli_progress_update(id = bar)
-    x <- job$x
-    for (stage in seq_along(stages)) {
-      key <- toString(grid[index, depends[[stage]]])
-      if (!identical(names(done)[stage], key)) {
-        done <<- utils::head(done, stage - 1)
-        done[[key]] <<- stages[[stage]](x, grid[index, ], job)
-      }
-      x <- done[[stage]]
-    }
-    pipeline_test(x, grid[index, ], job)
+    pipeline_test(clean(c(grid[index, ], job["roles"])), job)
   }
   lapply(seq_len(nrow(grid)), function(index) {
     tryCatch(
@@ -84,29 +76,7 @@ run_pipelines <- function(grid, job) {
   })
 }
 
-pipeline_filter <- function(x, choice, job) {
-  detected <- census(x$intensities)$positive > 0
-  keep_features(
-    x,
-    which(detected & (is.na(choice$cutoff) | (job$ratios %||% 0) <= choice$cutoff)),
-    "",
-    ""
-  )
-}
-
-pipeline_impute <- function(x, choice, job) {
-  impute_missing(x, choice$imputation, seed = if (is.na(choice$seed)) 1 else choice$seed)
-}
-
-pipeline_normalize <- function(x, choice, job) {
-  method <- choice$normalization
-  if (method == "none") x else normalize_samples(x, method, skip_imputed = method == "pqn")
-}
-
-pipeline_test <- function(x, choice, job) {
-  if (choice$transformation != "none") {
-    x <- transform_intensities(x, choice$transformation)
-  }
+pipeline_test <- function(x, job) {
   result <- run_test(job, x)
   rows <- which(job$rows$feature %in% colnames(x))
   change <- result[["estimate"]] %||% end_differences(x, result, job, rows)
@@ -117,7 +87,7 @@ pipeline_test <- function(x, choice, job) {
 # For a test of all groups at once, the group `highest` less the `lowest`, as that test sees them.
 end_differences <- function(x, result, job, rows) {
   groups <- as_groups(x$samples[[job$group]])
-  means <- if (inherits(result, "peakstats_anova")) {
+  means <- if (result_role(result) == "means") {
     core(rs_present_means, x$intensities, as.integer(groups))
   } else {
     mean_ranks(x, groups)

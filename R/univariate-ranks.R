@@ -15,11 +15,13 @@
 #' @examples
 #' test_wilcoxon(example_study("clean"), "ATTRIBUTE_Month")
 #' @export
-test_wilcoxon <- function(x, group, pair = NULL, adjust = "BH") {
-  if (is.null(pair)) {
-    test_groups(x, group, adjust, "wilcoxon", "wilcoxon", "Wilcoxon rank sum test", pairwise = TRUE)
+test_wilcoxon <- function(x, group = NULL, pair = NULL, adjust = "BH", replicates = NULL) {
+  tested <- tested_pairs(x, group, pair, replicates, adjust)
+  kind <- function(name) test_kind("wilcoxon", paste("Wilcoxon", name, "test"), "ranks")
+  if (is.null(tested$pair)) {
+    test_groups(tested, "wilcoxon", kind("rank sum"), pairwise = TRUE)
   } else {
-    test_units(x, group, pair, adjust, "wilcoxon", "wilcoxon", "Wilcoxon signed rank test")
+    test_paired(tested, tested$pair, "wilcoxon", kind("signed rank"))
   }
 }
 
@@ -32,15 +34,18 @@ test_wilcoxon <- function(x, group, pair = NULL, adjust = "BH") {
 #' 72 to 76, in place of the Kruskal-Wallis test for repeated measures.
 #'
 #' @inheritParams test_anova
-#' @param pair The metadata column that names the unit, such as the subject or the site.
+#' @param pair The metadata column that names the unit, such as the subject or the site. By default
+#'   it is the design's random factor.
 #' @returns A data frame as described in [per-feature-tests], with `n` (the complete units),
 #'   `statistic` (chi-squared) and `df`.
 #' @examples
 #' first <- filter_samples(example_study("clean"), ATTRIBUTE_Injection == 1)
 #' test_friedman(first, "ATTRIBUTE_Month", pair = "ATTRIBUTE_Site")
 #' @export
-test_friedman <- function(x, group, pair, adjust = "BH") {
-  test_units(x, group, pair, adjust, "friedman", "friedman", "Friedman's test", pairwise = FALSE)
+test_friedman <- function(x, group = NULL, pair = NULL, adjust = "BH", replicates = NULL) {
+  tested <- tested_pairs(x, group, pair, replicates, adjust)
+  kind <- test_kind("friedman", "Friedman's test", "ranks")
+  test_paired(tested, needed(tested$pair, "pair"), "friedman", kind, pairwise = FALSE)
 }
 
 #' The Kruskal-Wallis test of each feature, and Dunn's comparisons
@@ -67,17 +72,25 @@ test_friedman <- function(x, group, pair, adjust = "BH") {
 #' test_kruskal(study, "ATTRIBUTE_Area")
 #' test_dunn(study, "ATTRIBUTE_Area")
 #' @export
-test_kruskal <- function(x, group, adjust = "BH", pairwise = FALSE) {
+test_kruskal <- function(x, group = NULL, adjust = "BH", pairwise = FALSE, replicates = NULL) {
   test <- if (check_flag(pairwise)) "kruskal_pairs" else "kruskal"
-  test_groups(x, group, adjust, test, "kruskal", "Kruskal-Wallis test", pairwise)
+  tested <- tested_units(x, group, replicates, adjust)
+  test_groups(tested, test, test_kind("kruskal", "Kruskal-Wallis test", "ranks"), pairwise)
 }
 
 #' @rdname test_kruskal
 #' @export
-test_dunn <- function(x, group, pairs = "BH", adjust = "BH") {
-  groups <- groups_to_test(x, group, adjust)
+test_dunn <- function(x, group = NULL, pairs = "BH", adjust = "BH", replicates = NULL) {
+  tested <- tested_units(x, group, replicates, adjust)
   check_choice(pairs, c(adjust_methods, "fsa"))
-  keys <- pairs_to_test(x, groups, group)
-  columns <- core(rs_test_dunn, x$intensities, as.integer(groups), pairs, progress = "Dunn's test")
-  test_result(x, columns, keys, adjust, "dunn", "Dunn's test", group, groups)
+  keys <- pairs_to_test(tested)
+  warn_dependent(tested$x)
+  columns <- core(
+    rs_test_dunn,
+    tested$x$intensities,
+    as.integer(tested$groups),
+    pairs = pairs,
+    progress = "Dunn's test"
+  )
+  test_result(tested, columns, keys, test_kind("dunn", "Dunn's test", "ranks"))
 }

@@ -15,6 +15,10 @@
 #' such ratio, so their results lack the column. Scaling changes no p-value of these tests, so test
 #' the study before [scale_features()] to get both.
 #'
+#' Repeat injections are not independent samples. With `replicates`, the injections of each unit are
+#' averaged first. The group, the replicates, and the blanks and QCs to leave out come from the
+#' study's design unless you give them; see [set_design()].
+#'
 #' Missing values are skipped, and samples without a group are left out. A feature that cannot be
 #' tested (too few values, or none that vary within the groups) keeps its row with `NA`, and does
 #' not count as a test in the adjustment.
@@ -23,10 +27,42 @@
 #' @seealso [autoplot.peakstats_test()] for plots.
 NULL
 
-# `columns` come from Rust with `nrow(keys)` consecutive rows for each feature.
-test_result <- function(x, columns, keys, adjust, class, method, group = NULL, groups = NULL) {
+# What a test says of itself. For the `role`, see `result_role()`.
+test_kind <- function(class, method, role) list(class = class, method = method, role = role)
+
+# The study as a test sees it, with `group` and `replicates` from the design unless they are given:
+# `x` is without blanks and QCs, and has one sample for each unit. `within` are further columns that
+# the test uses. With `fewest = 1` there need be no group.
+tested_units <- function(x, group, replicates, adjust, fewest = 2, within = NULL) {
+  x <- check_study(x)
+  check_choice(adjust, adjust_methods)
+  group <- design_group(x, group)
+  if (fewest > 1) {
+    needed(group, "group")
+  }
+  x <- without_controls(x, group)
+  groups <- if (fewest > 1) sample_groups(x, group) else groups_or_all(x, group)
+  left_out <- sum(is.na(groups))
+  replicates <- design_replicates(x, replicates)
+  if (!is.null(replicates)) {
+    x <- as_units(keep_samples(x, which(!is.na(groups))), replicates, c(group, within))
+    groups <- groups_or_all(x, group)
+  }
+  list(
+    x = x,
+    group = group,
+    groups = groups,
+    replicates = replicates,
+    adjust = adjust,
+    left_out = left_out
+  )
+}
+
+# `columns` come from Rust with `nrow(keys)` consecutive rows for each feature. `...` are details.
+test_result <- function(tested, columns, keys, kind, ...) {
+  x <- tested$x
   each <- max(1L, nrow(keys))
-  columns$p_adjusted <- core(rs_adjust, columns$p_value, each, adjust, 0.5)
+  columns$p_adjusted <- core(rs_adjust, columns$p_value, each, method = tested$adjust, lambda = 0.5)
   if ("group2" %in% names(keys) && "mean1" %in% names(columns)) {
     change <- fold_changes(x$scale, columns$mean1, columns$mean2)
     columns <- append(
@@ -48,11 +84,14 @@ test_result <- function(x, columns, keys, adjust, class, method, group = NULL, g
   new_table(
     table,
     x,
-    c(paste0("peakstats_", class), "peakstats_test"),
-    method = method,
-    group = group,
-    adjust = adjust,
-    left_out = sum(is.na(groups))
+    c(paste0("peakstats_", kind$class), "peakstats_test"),
+    method = kind$method,
+    role = kind$role,
+    group = tested$group,
+    replicates = tested$replicates,
+    adjust = tested$adjust,
+    left_out = tested$left_out,
+    ...
   )
 }
 
@@ -67,21 +106,15 @@ fold_changes <- function(scale, mean1, mean2) {
   )
 }
 
-# Checks the arguments that all tests of groups share, and returns the groups.
-groups_to_test <- function(x, group, adjust, fewest = 2) {
-  check_study(x)
-  check_choice(adjust, adjust_methods)
-  sample_groups(x, group, fewest)
-}
-
-pairs_to_test <- function(x, groups, group) {
+pairs_to_test <- function(tested) {
+  groups <- tested$groups
   count <- choose(nlevels(groups), 2)
   check_memory(
-    250 * count * ncol(x),
+    250 * count * ncol(tested$x),
     sprintf("Comparing %s of groups", count_of(count, "pair")),
     sprintf(
       "%s has %s levels. Keep those of interest with `filter_samples()`.",
-      code(group),
+      code(tested$group),
       big(nlevels(groups))
     )
   )
@@ -89,27 +122,34 @@ pairs_to_test <- function(x, groups, group) {
 }
 
 # Runs one of Rust's tests of independent groups. A `pairwise` one has a row for each pair.
-test_groups <- function(x, group, adjust, test, class, method, pairwise = FALSE) {
-  groups <- groups_to_test(x, group, adjust)
-  keys <- if (pairwise) pairs_to_test(x, groups, group)
-  columns <- core(rs_test_groups, x$intensities, as.integer(groups), test, progress = method)
-  test_result(x, columns, keys, adjust, class, method, group, groups)
+test_groups <- function(tested, test, kind, pairwise = FALSE) {
+  keys <- if (pairwise) pairs_to_test(tested)
+  if (kind$role != "assumption") {
+    warn_dependent(tested$x)
+  }
+  columns <- core(
+    rs_test_groups,
+    tested$x$intensities,
+    as.integer(tested$groups),
+    test = test,
+    progress = kind$method
+  )
+  test_result(tested, columns, keys, kind)
 }
 
-# The same for tests within the units that `pair` names.
-test_units <- function(x, group, pair, adjust, test, class, method, pairwise = TRUE) {
-  groups <- groups_to_test(x, group, adjust)
-  keys <- if (pairwise) pairs_to_test(x, groups, group)
-  columns <- core(
-    rs_test_units,
-    x$intensities,
-    paired_samples(x, groups, pair),
-    test,
-    progress = method
-  )
-  result <- test_result(x, columns, keys, adjust, class, method, group, groups)
-  attr(result, "details")$pair <- pair
-  result
+# The same for tests within the subjects that `pair` names.
+test_paired <- function(tested, pair, test, kind, pairwise = TRUE) {
+  keys <- if (pairwise) pairs_to_test(tested)
+  samples <- paired_samples(tested$x, tested$groups, pair)
+  columns <- core(rs_test_units, tested$x$intensities, samples, test = test, progress = kind$method)
+  test_result(tested, columns, keys, kind, pair = pair)
+}
+
+# `tested_units()` with the `pair` that was given, or that the design implies.
+tested_pairs <- function(x, group, pair, replicates, adjust) {
+  pair <- evaluated(pair, "pair")
+  tested <- tested_units(x, group, replicates, adjust, within = if (!isFALSE(pair)) pair)
+  c(tested, list(pair = design_pair(tested$x, pair, tested$group)))
 }
 
 #' @export
@@ -132,6 +172,9 @@ print.peakstats_test <- function(x, ...) {
       count_of(sum(!is.na(x$p_value)), "test"),
       about$adjust
     ),
+    if (!is.null(about[["replicates"]])) {
+      sprintf("Injections with the same %s were averaged.", about[["replicates"]])
+    },
     if (anyNA(x$p_value)) {
       sprintf("%s could not be made.", count_of(sum(is.na(x$p_value)), "more test"))
     },

@@ -12,7 +12,7 @@
 #' @param test A test of groups, such as [test_anova()], [test_kruskal()] or [test_t()].
 #' @param ... Further arguments of `test`.
 #' @param replicates A metadata column that names what was injected more than once. The injections
-#'   of each such unit are averaged before the test.
+#'   of each such unit are averaged before the test. By default it is the design's.
 #' @param cutoffs The blank filter's cutoffs, if there are `blanks`.
 #' @param imputations Any of `"lod"`, `"half_min"`, `"zero"`, `"mean"`, `"median"`, `"knn"`,
 #'   `"normal"`, `"poisson"` and `"forest"`; see [impute_missing()].
@@ -42,10 +42,10 @@
 #' @export
 test_robustness <- function(
   x,
-  group,
+  group = NULL,
   test = test_anova,
   ...,
-  type = group,
+  type = NULL,
   blanks = NULL,
   qc = NULL,
   replicates = NULL,
@@ -56,7 +56,8 @@ test_robustness <- function(
   transformations = c("none", "log"),
   alpha = 0.05
 ) {
-  check_linear(check_study(x), "Trying other ways of cleaning")
+  x <- check_study(x)
+  check_linear(x, "Trying other ways of cleaning")
   if (!is.function(test)) {
     refuse(test, "test", "a function such as `test_anova`, without brackets")
   }
@@ -64,20 +65,27 @@ test_robustness <- function(
     caution("cleaned", "This study is imputed already, so the pipelines differ in little.")
   }
   check_number(alpha, 0, 1)
-  is_blank <- marked_samples(x, type, blanks, "blanks")
-  analysed <- !is_blank & !marked_samples(x, type, qc, "qc")
+  group <- needed(design_group(x, group), "group")
+  type <- from_design(x, type, "type") %||% group
+  replicates <- design_replicates(x, replicates)
+  marked <- function(values, role) {
+    marked_samples(x, type, design_marks(x, values, role, type), role)
+  }
+  is_blank <- marked(blanks, "blanks")
+  analysed <- !is_blank & !marked(qc, "qc")
+  # The tests need the design's random terms, and all its other roles are settled here.
+  x$design <- x$design[names(x$design) == "formula"]
   analysed[analysed] <- !is.na(sample_groups(keep_samples(x, which(analysed)), group))
+  samples <- bare_study(keep_samples(x, which(analysed)))
+  replicate_units(samples, replicates, samples$samples[group])
   job <- list(
-    x = bare_study(keep_samples(x, which(analysed))),
-    ratios = if (any(is_blank)) {
-      core(rs_blank_ratios, x$intensities, which(is_blank), which(analysed))
-    },
+    x = bare_study(keep_samples(x, which(analysed | is_blank))),
+    roles = ifelse(is_blank, "blank", "sample")[analysed | is_blank],
     group = group,
     replicates = replicates,
     test = test,
     arguments = list(...)
   )
-  replicate_units(job$x, replicates, job$x$samples[group])
   grid <- pipeline_grid(
     if (any(is_blank)) check_each(cutoffs, "cutoffs", check_number, 0) else NA,
     imputations,
@@ -85,7 +93,7 @@ test_robustness <- function(
     normalizations,
     transformations
   )
-  job$rows <- robustness_rows(job)
+  job$rows <- robustness_rows(job, samples)
   check_memory(
     30 * nrow(grid) * nrow(job$rows),
     "The results of all pipelines",
@@ -96,7 +104,7 @@ test_robustness <- function(
   signed <- do.call(c, map_chunks(chunks, run_pipelines, job, label = "Pipelines"))
   failed <- vapply(signed, is.character, NA)
   report_failed(signed[failed], nrow(grid))
-  robustness_table(job, take_rows(grid, !failed), signed[!failed], alpha)
+  robustness_table(job, samples, take_rows(grid, !failed), signed[!failed], alpha)
 }
 
 report_failed <- function(reasons, count) {
@@ -112,7 +120,7 @@ report_failed <- function(reasons, count) {
   }
 }
 
-robustness_table <- function(job, grid, signed, alpha) {
+robustness_table <- function(job, samples, grid, signed, alpha) {
   joined <- function(part) do.call(cbind, lapply(signed, `[[`, part))
   p <- joined("p")
   calls <- ((p < alpha) %in% TRUE) * (2L * (joined("up") %in% TRUE) - 1L)
@@ -130,7 +138,7 @@ robustness_table <- function(job, grid, signed, alpha) {
   structure(
     new_table(
       table,
-      job$x,
+      samples,
       "peakstats_robustness",
       group = job$group,
       method = attr(job$rows, "method"),

@@ -8,7 +8,8 @@
 #'
 #' @inheritParams test_anova
 #' @param pair For a paired test, the metadata column that names the unit (such as the subject) that
-#'   was measured once in each group.
+#'   was measured once in each group. By default it is the design's random factor, if that pairs the
+#'   samples; `FALSE` ignores that.
 #' @param mu For a one-sample test, the value to test against; 0 if there is no `group` either.
 #'   With `group`, each group is tested on its own.
 #' @param equal_variance Whether to pool the two groups' variances. Welch's test, the default, loses
@@ -19,36 +20,43 @@
 #' @examples
 #' test_t(example_study("clean"), "ATTRIBUTE_Month")
 #' @export
-test_t <- function(x, group = NULL, pair = NULL, mu = NULL, equal_variance = FALSE, adjust = "BH") {
+test_t <- function(
+  x,
+  group = NULL,
+  pair = NULL,
+  mu = NULL,
+  equal_variance = FALSE,
+  adjust = "BH",
+  replicates = NULL
+) {
+  x <- check_study(x)
   check_flag(equal_variance)
-  if (!is.null(pair)) {
-    if (!is.null(mu)) {
-      fail("argument", "Give `pair` for a paired test or `mu` for a one-sample test, not both.")
-    }
-    return(test_units(x, group, pair, adjust, "t", "t", "Paired t-test"))
+  group <- design_group(x, group)
+  paired <- !is.null(stated_or(pair, "pair", NULL))
+  if (paired && !is.null(mu)) {
+    fail("argument", "Give `pair` for a paired test or `mu` for a one-sample test, not both.")
   }
-  if (!is.null(mu) || is.null(group)) {
-    return(test_mean(x, group, mu %||% 0, adjust))
+  if (!paired && (!is.null(mu) || is.null(group))) {
+    return(test_mean(tested_units(x, group %||% FALSE, replicates, adjust, fewest = 1), mu %||% 0))
   }
-  method <- if (equal_variance) "Student's t-test" else "Welch's t-test"
-  test_groups(
-    x,
-    group,
-    adjust,
-    if (equal_variance) "pooled" else "welch",
-    "t",
-    method,
-    pairwise = TRUE
-  )
+  tested <- tested_pairs(x, group %||% FALSE, pair, replicates, adjust)
+  if (!is.null(tested$pair)) {
+    return(test_paired(tested, tested$pair, "t", test_kind("t", "Paired t-test", "means")))
+  }
+  kind <- test_kind("t", if (equal_variance) "Student's t-test" else "Welch's t-test", "means")
+  test_groups(tested, if (equal_variance) "pooled" else "welch", kind, pairwise = TRUE)
 }
 
-test_mean <- function(x, group, mu, adjust) {
-  check_study(x)
+test_mean <- function(tested, mu) {
   check_number(mu)
-  check_choice(adjust, adjust_methods)
-  groups <- groups_or_all(x, group)
-  columns <- core(rs_test_mean, x$intensities, as.integer(groups), mu)
+  warn_dependent(tested$x)
+  columns <- core(rs_test_mean, tested$x$intensities, as.integer(tested$groups), mu = mu)
   columns <- c(list(mean = columns$mean2), columns[!names(columns) %in% c("mean1", "mean2")])
-  keys <- if (!is.null(group)) data.frame(group = levels(groups))
-  test_result(x, columns, keys, adjust, "t", paste("One-sample t-test against", mu), group, groups)
+  keys <- if (!is.null(tested$group)) data.frame(group = levels(tested$groups))
+  test_result(
+    tested,
+    columns,
+    keys,
+    test_kind("t", paste("One-sample t-test against", mu), "means")
+  )
 }

@@ -94,3 +94,22 @@ check_no_dots <- function(...) {
     sprintf("Did you mean %s?", listed(code(nearest(name, known)), last = "or"))
   )
 }
+
+need_package <- function(package, purpose) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    fail(
+      "argument",
+      sprintf("%s needs the package %s.", purpose, package),
+      "Install it, and try again."
+    )
+  }
+}
+
+check_pair <- function(compare, levels) {
+  if (
+    !is.atomic(compare) || length(compare) != 2 || length(intersect(as_key(compare), levels)) != 2
+  ) {
+    fail("argument", sprintf("`compare` must be two of the groups %s.", listed(quoted(levels), 12)))
+  }
+  as_key(compare)
+}

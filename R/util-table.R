@@ -31,3 +31,5 @@ bind_distinct <- function(table, more) {
 
 # For each row of a matrix, the first column with its largest value.
 largest_column <- function(values) max.col(replace(values, is.na(values), -Inf), "first")
+
+axis_columns <- function(values) matrix_columns(values, paste0("axis_", seq_len(ncol(values))))

@@ -77,3 +77,17 @@ string_literal <- function(text) {
   letters <- ifelse(plain, intToUtf8(points, multiple = TRUE), sprintf("\\U{%04x}", points))
   paste0("\"", paste(letters, collapse = ""), "\"")
 }
+
+# Ids as text; 100000 is "100000", where as.character() gives "1e+05".
+as_key <- function(values) {
+  keys <- as.character(values)
+  if (is.double(values) && !is.object(values)) {
+    whole <- which(values == round(values))
+    keys[whole] <- sprintf("%.0f", values[whole])
+  }
+  marked_utf8(keys)
+}
+
+bulleted <- function(items) {
+  unlist(lapply(items, strwrap, initial = "* ", prefix = "  ", width = 90))
+}

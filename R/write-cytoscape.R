@@ -36,7 +36,8 @@
 #'
 #' @inheritParams write_study
 #' @param ... Named results: tests, fits, or any data frames with a `feature` column.
-#' @param group The metadata column for the means; by default that of the first result.
+#' @param group The metadata column for the means; by default that of the first result, or
+#'   else the design's.
 #' @param alpha The level of significance.
 #' @returns The paths of `nodes.csv`, `style.xml` and, with a network, `network.graphml`, invisibly.
 #' @examples
@@ -50,7 +51,7 @@
 #' names(read.csv(files[basename(files) == "nodes.csv"]))
 #' @export
 write_cytoscape <- function(x, ..., dir, group = NULL, alpha = 0.05, overwrite = FALSE) {
-  check_study(x)
+  x <- check_study(x)
   check_string(dir)
   check_number(alpha, 0, 1)
   results <- rlang::list2(...)
@@ -67,7 +68,8 @@ write_cytoscape <- function(x, ..., dir, group = NULL, alpha = 0.05, overwrite =
     names(results),
     MoreArgs = list(ids = x$original$features$feature, alpha = alpha)
   )
-  group <- group %||% unlist(lapply(unname(results), result_group))[1]
+  group <- design_group(x, group %||% unlist(lapply(unname(results), result_group))[1])
+  x <- without_controls(x, group)
   means <- if (!is.null(group)) node_means(x, group)
   nodes <- node_table(x, means, columns)
   pie <- if (!is.null(group)) rlang::set_names(group_colours(x, group), names(means))
@@ -83,14 +85,6 @@ write_cytoscape <- function(x, ..., dir, group = NULL, alpha = 0.05, overwrite =
   invisible(paths[order(match(basename(paths), files))])
 }
 
-result_group <- function(result) {
-  if (is.data.frame(result)) {
-    details(result)$group
-  } else if (is.list(result)) {
-    result[["group"]]
-  }
-}
-
 node_means <- function(x, group) {
   groups <- sample_groups(x, group, fewest = 1)
   codes <- as.integer(groups)[match(x$original$samples$sample, x$samples$sample)]
@@ -98,90 +92,6 @@ node_means <- function(x, group) {
     t(core(rs_group_means, x$original$intensities, codes)),
     paste0("mean_", levels(groups))
   )
-}
-
-# One result as a `table` with a row for each of `ids`, its `marks` of significance, and a `size`.
-result_columns <- function(result, name, ids, alpha) {
-  table <- if (inherits(result, "peakstats_enrichment")) {
-    member_rows(result)
-  } else if (is.data.frame(result)) {
-    result
-  } else if (is.list(result)) {
-    result[["features"]]
-  }
-  if (!is.data.frame(table) || is.null(table[["feature"]])) {
-    refuse(result, name, "a result with a row for each feature")
-  }
-  table <- plain_table(table)
-  table$feature <- as_key(table$feature)
-  strangers <- setdiff(table$feature, ids)
-  if (length(strangers) > 0) {
-    fail(
-      "argument",
-      sprintf(
-        "%s has features that this study never had: %s.",
-        code(name),
-        listed(quoted(strangers), 3)
-      )
-    )
-  }
-  parts <- lapply(split_contrasts(table, name), function(part) {
-    take_rows(part[names(part) != "feature"], match(ids, part$feature))
-  })
-  lowest <- function(column) {
-    if (column %in% names(table)) {
-      check_numeric_column(table, column, name)
-      do.call(pmin, c(lapply(unname(parts), `[[`, column), na.rm = TRUE))
-    }
-  }
-  level <- lowest("q_value") %||% lowest("p_adjusted")
-  wide <- do.call(
-    c,
-    unname(Map(
-      function(part, prefix) rlang::set_names(part, sprintf("%s_%s", prefix, names(part))),
-      parts,
-      names(parts)
-    ))
-  )
-  if (!is.null(level)) {
-    wide[[paste0(name, "_significant")]] <- level < alpha
-  }
-  finding <- !inherits(
-    result,
-    paste0("peakstats_", c("normality", "variance", "flags", "enrichment"))
-  )
-  list(
-    table = wide,
-    marks = if (finding && !is.null(level)) level < alpha,
-    importance = lowest("importance"),
-    p = if (finding) lowest("p_value")
-  )
-}
-
-check_numeric_column <- function(table, column, name) {
-  if (!is.numeric(table[[column]]) && !all(is.na(table[[column]]))) {
-    refuse(table[[column]], paste0(name, "$", column), "numbers")
-  }
-}
-
-# A table with several rows a feature, as one table for each pair, group or term.
-split_contrasts <- function(table, name) {
-  if (!anyDuplicated(table$feature)) {
-    return(rlang::set_names(list(table), name))
-  }
-  keys <- intersect(c("term", "group", "group2", "group1"), names(table))
-  contrast <- do.call(paste, c(list(""), unname(table[setdiff(keys, "group1")]), sep = "_"))
-  if ("group1" %in% keys) {
-    contrast <- paste0(contrast, "_vs_", table$group1)
-  }
-  parts <- split(table[setdiff(names(table), keys)], factor(contrast, unique(contrast)))
-  if (any(vapply(parts, function(part) anyDuplicated(part$feature) > 0, NA))) {
-    fail(
-      "argument",
-      sprintf("%s has several rows for one feature, and nothing to tell them apart.", code(name))
-    )
-  }
-  rlang::set_names(parts, paste0(name, names(parts)))
 }
 
 node_table <- function(x, means, columns) {

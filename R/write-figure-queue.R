@@ -4,8 +4,8 @@
 # figures out and leaves them in a folder, from which new processes take them. It never waits for
 # those: whatever they have not finished, it draws itself.
 
-# Writes each figure into `dir` in each of `formats`, and returns PNGs for the report. `meanwhile`
-# is evaluated while the helpers work.
+# Writes each figure into `dir` in each of `formats`. Returns for each a PNG for the report, or the
+# error that kept it from being drawn. `meanwhile` is evaluated while the helpers work.
 draw_figures <- function(figures, dir, formats, dpi, status, meanwhile) {
   queue <- tempfile("figures", tempdir(check = TRUE))
   dir.create(queue)
@@ -18,7 +18,7 @@ draw_figures <- function(figures, dir, formats, dpi, status, meanwhile) {
     for (at in seq_along(figures)) {
       status(paste("Laying out", names(figures)[at]))
       figures[[at]] <- c(
-        list(grob = as_grob(figures[[at]]$plot), formats = formats, dpi = dpi),
+        list(grob = or_error(as_grob(figures[[at]]$plot)), formats = formats, dpi = dpi),
         figures[[at]][c("width", "height")]
       )
       saveRDS(figures[[at]], jobs[at], compress = FALSE)
@@ -27,15 +27,17 @@ draw_figures <- function(figures, dir, formats, dpi, status, meanwhile) {
   })
   force(meanwhile)
 
-  dir.create(dir)
   collect <- function(at) {
     status(paste("Drawing", names(figures)[at]))
     folder <- paste0(jobs[at], ".done")
     if (!dir.exists(folder)) {
       folder <- paste0(jobs[at], ".own")
-      draw_figure(figures[[at]], folder)
+      outcome <- or_error(draw_figure(figures[[at]], folder))
+      if (rlang::is_condition(outcome)) {
+        return(outcome)
+      }
     }
-    paths <- file.path(dir, paste(names(figures)[at], formats, sep = "."))
+    paths <- file.path(dir, sprintf("%s.%s", names(figures)[at], formats))
     Map(write_bytes, lapply(file.path(folder, formats), file_bytes), paths)
     file_bytes(file.path(folder, "report"))
   }
@@ -46,6 +48,13 @@ draw_figures <- function(figures, dir, formats, dpi, status, meanwhile) {
   }
   left <- which(lengths(images) == 0)
   replace(images, left, lapply(left, collect))
+}
+
+# A disk that fails would fail the other files too, so that still ends the run.
+or_error <- function(expr) {
+  tryCatch(expr, error = function(error) {
+    if (inherits(error, "peakstats_error_file")) stop(error) else error
+  })
 }
 
 file_bytes <- function(path) readBin(path, "raw", file.size(path))
@@ -88,8 +97,11 @@ help_draw <- function(queue, count) {
       Sys.sleep(0.02)
     }
     if (claim(job)) {
-      draw_figure(readRDS(paste0(job, ".ready")), paste0(job, ".drawing"))
-      file.rename(paste0(job, ".drawing"), paste0(job, ".done"))
+      # The main process tries a failed figure again, and reports it.
+      try({
+        draw_figure(readRDS(paste0(job, ".ready")), paste0(job, ".drawing"))
+        file.rename(paste0(job, ".drawing"), paste0(job, ".done"))
+      })
     }
   }
 }

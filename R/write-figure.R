@@ -1,8 +1,11 @@
 # Drawing plots into files.
 
 # Draws a laid-out `figure` into a new folder: a file named for each of its `formats`, and a PNG
-# named "report".
+# named "report". Its `grob` may be the error that laying it out ended in.
 draw_figure <- function(figure, folder) {
+  if (rlang::is_condition(figure$grob)) {
+    stop(figure$grob)
+  }
   dir.create(folder)
   draw <- function(name, format, dpi) {
     with_device(file.path(folder, name), format, figure$width, figure$height, dpi, {
@@ -58,4 +61,9 @@ with_device <- function(path, format, width, height, resolution, expr) {
   if (!isTRUE(file.size(path) > 0)) {
     fail("file", sprintf("Cannot write %s.", quoted(basename(path))))
   }
+}
+
+check_figure_formats <- function(figures) {
+  lapply(c(figures[1], figures[-1]) %||% NA, check_choice, c("png", "pdf"), "figures")
+  unique(figures)
 }

@@ -77,9 +77,7 @@ write_files <- function(writers) {
   homes <- ifelse(direct, tempdir(), vapply(dirname(targets), existing_folder, ""))
   staged <- vapply(homes, function(home) tempfile(".peakstats-", home), "")
   on.exit(unlink(c(staged, paste0(staged, "-old")), expand = FALSE))
-  if (any(file.access(homes, 2) != 0)) {
-    fail("file", sprintf("Cannot write in %s.", quoted(homes[file.access(homes, 2) != 0][1])))
-  }
+  lapply(homes, check_writable)
   Map(function(write, path) write(path), writers, staged)
   old <- which(file.exists(targets) & !direct)
   suspendInterrupts(move_all(
@@ -90,6 +88,10 @@ write_files <- function(writers) {
     file.append(targets[direct], staged[direct])
   }
   invisible(targets)
+}
+
+check_writable <- function(dir) {
+  if (file.access(dir, 2) != 0) fail("file", sprintf("Cannot write in %s.", quoted(dir)))
 }
 
 # The folder itself or the nearest above it that exists.

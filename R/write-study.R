@@ -2,8 +2,9 @@
 #'
 #' Every format has the intensities, the metadata and the features' columns, with numbers to the
 #' last digit, and with a network `edges.csv`. `read_study(dir)` reads the folder back into an equal
-#' study: `peakstats.csv` there records the columns' types, the order of factor levels, and whether
-#' the values are logarithms or centred.
+#' study: `peakstats.csv` there records the columns' types, the order of factor levels, the design,
+#' and whether the values are logarithms or centred. Which values were imputed, and what the cleaning
+#' learned, are only kept by [saveRDS()].
 #'
 #' | `format` | intensities | metadata | features |
 #' |---|---|---|---|
@@ -26,8 +27,8 @@
 #' @inheritParams intensities
 #' @param dir The folder to write into. It is created if need be.
 #' @param format One of the above.
-#' @param group For MetaboAnalyst, the metadata column of its class labels. By default the first
-#'   that puts the samples into groups.
+#' @param group For MetaboAnalyst, the metadata column of its class labels. By default the
+#'   design's, or else the first that puts the samples into groups.
 #' @param overwrite Whether to replace files of an earlier export.
 #' @returns The paths of the files, invisibly, named `table`, `metadata`, `features` and so on.
 #' @examples
@@ -36,7 +37,7 @@
 #' read_study(dir)
 #' @export
 write_study <- function(x, dir, format = "csv", group = NULL, overwrite = FALSE) {
-  check_study(x)
+  x <- check_study(x)
   layout <- study_layouts[[check_choice(format, names(study_layouts))]]
   check_for_format(x, format)
   tables <- list(
@@ -50,7 +51,7 @@ write_study <- function(x, dir, format = "csv", group = NULL, overwrite = FALSE)
     network = if (!is.null(x$network)) network_edges(x)
   )
   if (format == "metaboanalyst") {
-    tables$table <- with_label_row(tables$table, class_labels(x, group))
+    tables$table <- with_label_row(tables$table, class_labels(x, design_group(x, group)))
   }
   tables$description <- describe_written(x, format, tables)
   if (format == "qiime2") {
@@ -84,65 +85,6 @@ write_study <- function(x, dir, format = "csv", group = NULL, overwrite = FALSE)
     warn_formula_keys(x)
   }
   invisible(rlang::set_names(file.path(dir, files[names(tables)]), names(tables)))
-}
-
-qiime_reserved <- c(
-  "id",
-  "sampleid",
-  "sample id",
-  "sample-id",
-  "featureid",
-  "feature id",
-  "feature-id",
-  "sample_name"
-)
-
-# `keys` head the first column of the three `files`. No other column may have a `reserved` name.
-study_layouts <- list(
-  csv = list(
-    files = c(table = "intensities.csv", metadata = "samples.csv", features = "features.csv"),
-    keys = c("feature", "sample", "feature")
-  ),
-  w4m = list(
-    files = c(
-      table = "dataMatrix.tsv",
-      metadata = "sampleMetadata.tsv",
-      features = "variableMetadata.tsv"
-    ),
-    keys = c("dataMatrix", "sampleMetadata", "variableMetadata"),
-    missing = c(table = "NA", metadata = "NA", features = "NA")
-  ),
-  secim = list(
-    files = c(table = "wide.tsv", metadata = "design.tsv", features = "annotation.tsv"),
-    keys = c("rowID", "sampleID", "rowID"),
-    reserved = "sample_id"
-  ),
-  metaboanalyst = list(
-    files = c(table = "data.csv", metadata = "metadata.csv", features = "features.csv"),
-    keys = c("Sample", "Sample", "feature")
-  ),
-  qiime2 = list(
-    files = c(
-      table = "feature-table.tsv",
-      metadata = "sample-metadata.tsv",
-      features = "feature-metadata.tsv"
-    ),
-    keys = c("#OTU ID", "sample-id", "feature-id"),
-    missing = c(table = "nan"),
-    reserved = qiime_reserved
-  )
-)
-
-shared_files <- c(
-  network = "edges.csv",
-  description = "peakstats.csv",
-  provenance = "provenance.csv"
-)
-
-# A row a feature, a column a sample.
-wide_table <- function(x) {
-  values <- matrix_columns(t(unname(x$intensities)), x$samples$sample)
-  list2DF(c(list(feature = x$features$feature), values))
 }
 
 with_key_name <- function(table, key, reserved) {

@@ -10,10 +10,12 @@ as_summarized_experiment(x)
 \item{x}{A study.}
 }
 \value{
-A \code{SummarizedExperiment} with the features in rows, and one assay \code{"intensity"}.
+A \code{SummarizedExperiment} with the features in rows, and the assay \code{"intensity"}. After
+imputation, a second assay \code{"detected"} tells which values were measured.
 }
 \description{
-For Bioconductor's packages. \code{\link[=as_study]{as_study()}} turns it back, with its network, provenance and scale.
+For Bioconductor's packages. \code{\link[=as_study]{as_study()}} turns it back, with its network, design, provenance
+and scale.
 }
 \section{Notebook steps}{
 

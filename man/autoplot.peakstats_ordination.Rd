@@ -18,7 +18,8 @@
 \arguments{
 \item{object}{A fit of \code{\link[=fit_pca]{fit_pca()}} or \code{\link[=fit_pcoa]{fit_pcoa()}}.}
 
-\item{colour}{A metadata column. Numbers with more than ten different values get a gradient.}
+\item{colour}{A metadata column; by default the design's first factor, and \code{FALSE} for none.
+Numbers with more than ten different values get a gradient.}
 
 \item{axes}{The two axes to draw.}
 

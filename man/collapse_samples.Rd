@@ -4,12 +4,13 @@
 \alias{collapse_samples}
 \title{One sample for each group}
 \usage{
-collapse_samples(x, by, method = "mean")
+collapse_samples(x, by = NULL, method = "mean")
 }
 \arguments{
 \item{x}{A study.}
 
-\item{by}{A metadata column. Samples without a value are left out.}
+\item{by}{A metadata column; by default the design's \code{replicates}. Samples without a value are
+left out.}
 
 \item{method}{Each feature's \code{"mean"} or \code{"median"}, with zeros but without missing values; or
 the \code{"medoid"}, the real sample with the least sum of distances to the others of its group,

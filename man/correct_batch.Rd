@@ -6,26 +6,33 @@
 \usage{
 correct_batch(
   x,
-  batch,
+  batch = NULL,
   method = "mean",
   group = NULL,
   qc = NULL,
-  protect = NULL
+  protect = NULL,
+  type = NULL
 )
 }
 \arguments{
 \item{x}{A study.}
 
-\item{batch}{The metadata column of batches.}
+\item{batch}{The metadata column of batches; by default the design's.}
 
 \item{method}{One of the above.}
 
-\item{group, qc}{A metadata column, and its value or values that mark pooled QCs. \code{"qc"} needs
-them, and with the other methods they judge the correction.}
+\item{group}{The same as \code{type}, which can be given here without its name.}
+
+\item{qc}{The value or values of \code{type} that mark pooled QCs. \code{"qc"} needs them, and with the
+other methods they judge the correction.}
 
 \item{protect}{The biology to keep: metadata columns, which are categorical, or a one-sided
 formula. If the batches cannot be told from it, the correction is refused. Only \code{"combat"}
-also leaves it out of its estimates. Samples without a value, such as QCs, form a group.}
+also leaves it out of its estimates. Samples without a value, such as QCs, form a group. It is
+never taken from the design.}
+
+\item{type}{The metadata column that marks blanks and QCs. It and their values come from the
+study's design if they are left out; see \code{\link[=set_design]{set_design()}}.}
 }
 \value{
 A study. \code{\link[=judge_correction]{judge_correction()}} shows what the correction did.
@@ -55,7 +62,7 @@ Zeros and missing values stay as they are. Remove the blanks first, and impute a
 study <- remove_blanks(example_study(), "ATTRIBUTE_Sample_Type", "Blank")
 corrected <- correct_batch(
   study, "ATTRIBUTE_Batch", "combat",
-  protect = "ATTRIBUTE_Area", group = "ATTRIBUTE_Sample_Type", qc = "QC"
+  protect = "ATTRIBUTE_Area", type = "ATTRIBUTE_Sample_Type", qc = "QC"
 )
 judge_correction(corrected)
 }

@@ -6,25 +6,29 @@
 \usage{
 correct_drift(
   x,
-  order,
-  group,
-  qc,
+  order = NULL,
+  group = NULL,
+  qc = NULL,
   batch = NULL,
   span = NULL,
   degree = 1:2,
   robust = TRUE,
   align = TRUE,
-  min_qcs = 4
+  min_qcs = 4,
+  type = NULL
 )
 }
 \arguments{
 \item{x}{A study.}
 
-\item{order}{The metadata column with the order of injection.}
+\item{order}{The metadata column with the order of injection; by default the design's.}
 
-\item{group, qc}{A metadata column, and its value or values that mark pooled QCs.}
+\item{group}{The same as \code{type}, which can be given here without its name.}
 
-\item{batch}{The metadata column of batches; by default the run is one batch.}
+\item{qc}{The value or values of \code{type} that mark pooled QCs.}
+
+\item{batch}{The metadata column of batches; by default the design's. Without one the run is one
+batch.}
 
 \item{span, degree}{The candidates: the share of the QCs in each local fit, and 1 for lines or 2
 for parabolas. By default the spans are 0.25 to 1 in steps of 0.05, and 2, which uses all QCs
@@ -37,6 +41,9 @@ any.}
 between batches. Otherwise each batch keeps the median of its QCs.}
 
 \item{min_qcs}{The fewest QCs from which to correct a batch.}
+
+\item{type}{The metadata column that marks blanks and QCs. It and their values come from the
+study's design if they are left out; see \code{\link[=set_design]{set_design()}}.}
 }
 \value{
 A study. \code{\link[=judge_correction]{judge_correction()}} shows what the correction did.
@@ -66,7 +73,7 @@ negative intensities.
 \examples{
 corrected <- correct_drift(
   simulate_study(qcs = 24), "ATTRIBUTE_Injection_Order",
-  group = "ATTRIBUTE_Sample_Type", qc = "QC", batch = "ATTRIBUTE_Batch"
+  type = "ATTRIBUTE_Sample_Type", qc = "QC", batch = "ATTRIBUTE_Batch"
 )
 plot(judge_correction(corrected))
 }

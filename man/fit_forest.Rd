@@ -6,7 +6,7 @@
 \usage{
 fit_forest(
   x,
-  group,
+  group = NULL,
   trees = 500,
   permutations = 0,
   balanced = TRUE,
@@ -22,7 +22,8 @@ fit_forest(
 \arguments{
 \item{x}{A study.}
 
-\item{group}{The name of a metadata column. It is categorical even if it holds numbers.}
+\item{group}{The name of a metadata column. It is categorical even if it holds numbers. By default
+it is the design's; see \code{\link[=set_design]{set_design()}}.}
 
 \item{trees}{The number of trees in each forest.}
 
@@ -31,9 +32,9 @@ fit_forest(
 \item{balanced}{Whether each tree draws the same number from every group: half the smallest
 group, rounded up. Otherwise it draws from all samples, which favours large groups.}
 
-\item{replicates}{A metadata column that names what was injected more than once, such as the
-extract. The injections of such a unit stay together in every fold, bag and permutation, and
-the limits of an accuracy count units. A sample without a value is a unit of its own.}
+\item{replicates}{The metadata column that names what was injected more than once, such as the
+extract. The injections of each such unit are averaged first. By default it is the design's,
+and \code{FALSE} ignores that.}
 
 \item{seed}{A whole number. The same seed gives the same result, on any number of threads, and
 R's own random numbers are left alone.}

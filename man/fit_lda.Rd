@@ -6,7 +6,7 @@
 \usage{
 fit_lda(
   x,
-  group,
+  group = NULL,
   components = NULL,
   shrinkage = 0,
   folds = 5,
@@ -18,7 +18,8 @@ fit_lda(
 \arguments{
 \item{x}{A study.}
 
-\item{group}{The name of a metadata column. It is categorical even if it holds numbers.}
+\item{group}{The name of a metadata column. It is categorical even if it holds numbers. By default
+it is the design's; see \code{\link[=set_design]{set_design()}}.}
 
 \item{components}{The number of axes to classify by; by default all.}
 
@@ -31,9 +32,9 @@ one sample at a time; or the name of a metadata column, or a vector, with each s
 \item{repeats}{How often to validate, each time on new random folds. With 0 the model is fitted
 and tuned, but makes no held-out predictions.}
 
-\item{replicates}{A metadata column that names what was injected more than once, such as the
-extract. The injections of such a unit stay together in every fold, bag and permutation, and
-the limits of an accuracy count units. A sample without a value is a unit of its own.}
+\item{replicates}{The metadata column that names what was injected more than once, such as the
+extract. The injections of each such unit are averaged first. By default it is the design's,
+and \code{FALSE} ignores that.}
 
 \item{seed}{A whole number. The same seed gives the same result, on any number of threads, and
 R's own random numbers are left alone.}

@@ -5,21 +5,30 @@
 \alias{flag_threshold}
 \title{Flag features that are close to the blanks, or weak}
 \usage{
-flag_blanks(x, group, blanks, criteria = 100, lod = 5000)
+flag_blanks(
+  x,
+  group = NULL,
+  blanks = NULL,
+  criteria = 100,
+  lod = 5000,
+  type = NULL
+)
 
 flag_threshold(x, group = NULL, cutoff = 30000)
 }
 \arguments{
 \item{x}{A study.}
 
-\item{group}{A metadata column. For \code{flag_blanks()} it also marks the blanks, of which there must
-be two or more.}
+\item{group}{A metadata column of groups; by default the design's.}
 
-\item{blanks}{Its value or values that mark blanks.}
+\item{blanks}{The value or values of \code{type} that mark blanks.}
 
 \item{criteria}{How many times the LOD a group's mean must lie above the LOD.}
 
 \item{lod}{The LOD of a feature that the blanks do not have.}
+
+\item{type}{The metadata column that marks the blanks, of which there must be two or more. By
+default it is \code{group} if that has the value \code{blanks}, and otherwise the design's.}
 
 \item{cutoff}{The least intensity that counts as present.}
 }

@@ -9,7 +9,8 @@ flag_cv(x, group = NULL, share = 0.1)
 \arguments{
 \item{x}{A study.}
 
-\item{group}{Optionally a metadata column. Groups of one sample are left out.}
+\item{group}{Optionally a metadata column; by default the design's. Groups of one sample are left
+out.}
 
 \item{share}{The share of features to flag in each group.}
 }

@@ -16,7 +16,7 @@ flag_distance(
 \arguments{
 \item{x}{A study.}
 
-\item{group}{Optionally a metadata column; otherwise all samples are compared.}
+\item{group}{A metadata column; by default the design's. Without one, all samples are compared.}
 
 \item{method}{One of the above.}
 

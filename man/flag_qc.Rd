@@ -6,24 +6,31 @@
 \usage{
 flag_qc(
   x,
-  group,
-  qc,
+  group = NULL,
+  qc = NULL,
   rsd = 0.3,
   d_ratio = 0.5,
   detection = 0.7,
-  samples = NULL
+  samples = NULL,
+  type = NULL
 )
 }
 \arguments{
 \item{x}{A study.}
 
-\item{group, qc}{The metadata column that marks the QCs, and its value or values for them.}
+\item{group}{The same as \code{type}, which can be given here without its name.}
+
+\item{qc}{The value or values of \code{type} that mark the QCs.}
 
 \item{rsd, d_ratio}{The largest that are accepted, as fractions.}
 
 \item{detection}{The least detection rate that is accepted.}
 
-\item{samples}{The values of \code{group} that mark the samples; by default all others.}
+\item{samples}{The values of \code{type} that mark the samples; by default all but the QCs and the
+design's blanks.}
+
+\item{type}{The metadata column that marks blanks and QCs. It and their values come from the
+study's design if they are left out; see \code{\link[=set_design]{set_design()}}.}
 }
 \value{
 \link{flags} of features, with \code{rsd}, \code{d_ratio} and \code{detection_rate}, and \code{flag_rsd},
@@ -50,7 +57,7 @@ None. \code{\link[=run_protocol]{run_protocol()}} reports it when there are QCs.
 }
 
 \examples{
-quality <- flag_qc(example_study(), "ATTRIBUTE_Sample_Type", "QC", samples = "Sample")
+quality <- flag_qc(example_study(), type = "ATTRIBUTE_Sample_Type", qc = "QC", samples = "Sample")
 quality
 plot(quality)
 }

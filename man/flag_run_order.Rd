@@ -4,12 +4,12 @@
 \alias{flag_run_order}
 \title{Flag features that drift with the order of injection}
 \usage{
-flag_run_order(x, order, alpha = 0.05)
+flag_run_order(x, order = NULL, alpha = 0.05)
 }
 \arguments{
 \item{x}{A study.}
 
-\item{order}{The metadata column with the order of injection.}
+\item{order}{The metadata column with the order of injection; by default the design's.}
 
 \item{alpha}{Features with a p-value up to this are flagged. That share is flagged by chance.}
 }

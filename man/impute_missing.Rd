@@ -22,7 +22,8 @@ impute_missing(
 \item{method}{One of the above.}
 
 \item{group}{A metadata column. Samples alone in their group, or without one, are left as they
-are. The first three methods give the same values with or without it.}
+are. The first three methods give the same values with or without it. It is never taken from
+the design.}
 
 \item{seed}{A whole number. The same seed gives the same result, on any number of threads, and
 R's own random numbers are left alone.}

@@ -10,7 +10,8 @@ normalize_samples(
   group = NULL,
   qc = NULL,
   skip_imputed = FALSE,
-  reference = NULL
+  reference = NULL,
+  type = NULL
 )
 }
 \arguments{
@@ -18,13 +19,18 @@ normalize_samples(
 
 \item{method}{One of the above.}
 
-\item{group, qc}{For PQN, a metadata column and its value or values that mark the samples to take
-the reference from, usually pooled QCs. By default it is taken from all samples.}
+\item{group}{The same as \code{type}, which can be given here without its name.}
+
+\item{qc}{For PQN, the value or values of \code{type} that mark the samples to take the reference from.
+By default those are the design's QCs, or without any all samples; \code{FALSE} uses all.}
 
 \item{skip_imputed}{Whether to work out each sample's divisor as if \code{\link[=impute_missing]{impute_missing()}} had not
 been run. Choose it for PQN on a table with many imputed values, whose quotients are noise.}
 
 \item{reference}{For \code{"reference"}: the name of a metadata column, or else a feature's id.}
+
+\item{type}{The metadata column that marks blanks and QCs. It and their values come from the
+study's design if they are left out; see \code{\link[=set_design]{set_design()}}.}
 }
 \value{
 A study.
@@ -53,5 +59,5 @@ assumes that they truly have one, and it turns zeros into other values, so imput
 \examples{
 study <- example_study()
 head(rowSums(intensities(normalize_samples(study, "tic"))))
-normalize_samples(study, "pqn", group = "ATTRIBUTE_Sample_Type", qc = "QC")
+normalize_samples(study, "pqn", type = "ATTRIBUTE_Sample_Type", qc = "QC")
 }

@@ -12,8 +12,8 @@ Takes a metabolomics feature table from raw export to statistics and an annotate
 
 \itemize{
 \item \code{peakstats.threads}: how many threads to use. All cores by default, and two under
-\verb{R CMD check}. Results do not depend on it. With more than one, \code{\link[=run_protocol]{run_protocol()}} also starts
-up to two R processes that help to draw its figures.
+\verb{R CMD check}. Results do not depend on it. With more than one, \code{\link[=write_report]{write_report()}} also starts
+up to two R processes that help to draw the figures.
 \item \code{peakstats.vector}: \code{FALSE} turns off the processor's vector instructions. Results do not
 depend on it.
 \item \code{peakstats.memory}: the most memory, in gigabytes, that one call's distances or results may

@@ -18,6 +18,10 @@ means of logarithms turned to base 2. It is \code{NA} where a mean is zero. Cent
 such ratio, so their results lack the column. Scaling changes no p-value of these tests, so test
 the study before \code{\link[=scale_features]{scale_features()}} to get both.
 
+Repeat injections are not independent samples. With \code{replicates}, the injections of each unit are
+averaged first. The group, the replicates, and the blanks and QCs to leave out come from the
+study's design unless you give them; see \code{\link[=set_design]{set_design()}}.
+
 Missing values are skipped, and samples without a group are left out. A feature that cannot be
 tested (too few values, or none that vary within the groups) keeps its row with \code{NA}, and does
 not count as a test in the adjustment.

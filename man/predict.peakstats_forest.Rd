@@ -4,16 +4,20 @@
 \alias{predict.peakstats_forest}
 \title{Classify new samples with a forest}
 \usage{
-\method{predict}{peakstats_forest}(object, newdata = NULL, ...)
+\method{predict}{peakstats_forest}(object, newdata = NULL, ..., replay = TRUE)
 }
 \arguments{
 \item{object}{A fit of \code{\link[=fit_forest]{fit_forest()}}.}
 
-\item{newdata}{A study, cleaned as the training study was. Features are matched by id, and it
-needs all that the trees use. Without it, the result is the out-of-bag predictions. Predictions
-for the training study itself are no measure of accuracy.}
+\item{newdata}{A study as it was read, which gets the training study's cleaning; or samples that
+were cleaned together with the training samples. Any that were cleaned apart are refused; see
+\code{\link[=apply_cleaning]{apply_cleaning()}}. Features are matched by id. Without \code{newdata}, the result is the held-out
+predictions. Predictions for the training study itself are no measure of accuracy.}
 
 \item{...}{Not used.}
+
+\item{replay}{\code{FALSE} takes the values of \code{newdata} as they are, unchecked. That is for samples
+that were cleaned together with the training samples by other software.}
 }
 \value{
 A data frame of \code{sample}, \code{predicted} and the share of trees \verb{vote_<group>}. Of groups

@@ -4,19 +4,29 @@
 \alias{remove_blanks}
 \title{Remove background features and the blanks}
 \usage{
-remove_blanks(x, group, blanks, cutoff = 0.3, samples = NULL)
+remove_blanks(
+  x,
+  group = NULL,
+  blanks = NULL,
+  cutoff = 0.3,
+  samples = NULL,
+  type = NULL
+)
 }
 \arguments{
 \item{x}{A study.}
 
-\item{group}{The metadata column that tells blanks from samples.}
+\item{group}{The same as \code{type}, which can be given here without its name.}
 
-\item{blanks}{Its value or values that mark blanks.}
+\item{blanks}{The value or values of \code{type} that mark blanks.}
 
 \item{cutoff}{The largest ratio that is kept. The protocol suggests 0.1 (strict) to 0.3.}
 
-\item{samples}{The values of \code{group} that count towards the sample mean; by default all others.
-Name them to leave QCs out of it. Samples that do not count still stay in the study.}
+\item{samples}{The values of \code{type} that count towards the sample mean; by default all but the
+blanks and the design's QCs. Samples that do not count still stay in the study.}
+
+\item{type}{The metadata column that marks blanks and QCs. It and their values come from the
+study's design if they are left out; see \code{\link[=set_design]{set_design()}}.}
 }
 \value{
 The study without background features and blank samples. \code{\link[=dropped_features]{dropped_features()}} lists the
@@ -32,6 +42,6 @@ value counts as not detected, so as zero. Do this first, on intensities as they 
 }
 
 \examples{
-clean <- remove_blanks(example_study(), "ATTRIBUTE_Sample_Type", blanks = "Blank")
+clean <- remove_blanks(example_study(), type = "ATTRIBUTE_Sample_Type", blanks = "Blank")
 head(dropped_features(clean))
 }

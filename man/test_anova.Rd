@@ -5,14 +5,22 @@
 \alias{test_tukey}
 \title{ANOVA of each feature, and Tukey's comparisons}
 \usage{
-test_anova(x, group, adjust = "BH", by = "terms", moderate = FALSE)
+test_anova(
+  x,
+  group = NULL,
+  adjust = "BH",
+  by = "terms",
+  moderate = FALSE,
+  replicates = NULL
+)
 
-test_tukey(x, group, adjust = "BH")
+test_tukey(x, group = NULL, adjust = "BH", replicates = NULL)
 }
 \arguments{
 \item{x}{A study.}
 
-\item{group}{The name of a metadata column. It is categorical even if it holds numbers.}
+\item{group}{The name of a metadata column. It is categorical even if it holds numbers. By default
+it is the design's; see \code{\link[=set_design]{set_design()}}.}
 
 \item{adjust}{How to adjust p-values across features; see \code{\link[=adjust_p]{adjust_p()}}.}
 
@@ -22,6 +30,10 @@ it, as the type II of \code{car::Anova()}. \code{"model"} tests all terms togeth
 
 \item{moderate}{Whether to draw each feature's variance towards those of the others, as limma
 does. That gains much with three to five samples a group. It is meant for logarithms.}
+
+\item{replicates}{The metadata column that names what was injected more than once, such as the
+extract. The injections of each such unit are averaged first. By default it is the design's,
+and \code{FALSE} ignores that.}
 }
 \value{
 A data frame as described in \link{per-feature-tests}.

@@ -5,19 +5,29 @@
 \alias{model_residuals}
 \title{Compare the groups of a linear model}
 \usage{
-test_contrasts(x, group, adjust = "BH", moderate = FALSE)
+test_contrasts(
+  x,
+  group = NULL,
+  adjust = "BH",
+  moderate = FALSE,
+  replicates = NULL
+)
 
-model_residuals(x, group)
+model_residuals(x, group = NULL, replicates = NULL)
 }
 \arguments{
 \item{x}{A study.}
 
-\item{group}{A one-sided formula of metadata columns, or the name of one.}
+\item{group}{A one-sided formula of metadata columns, or the name of one; by default the design's.}
 
 \item{adjust}{How to adjust p-values across features; see \code{\link[=adjust_p]{adjust_p()}}.}
 
 \item{moderate}{Whether to draw each feature's variance towards those of the others, as limma
 does. That gains much with three to five samples a group. It is meant for logarithms.}
+
+\item{replicates}{The metadata column that names what was injected more than once, such as the
+extract. The injections of each such unit are averaged first. By default it is the design's,
+and \code{FALSE} ignores that.}
 }
 \value{
 \code{test_contrasts()}: a data frame as described in \link{per-feature-tests}, with \code{term}, the

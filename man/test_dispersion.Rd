@@ -6,7 +6,7 @@
 \usage{
 test_dispersion(
   x,
-  group,
+  group = NULL,
   distance = "euclidean",
   center = "median",
   replicates = NULL
@@ -15,16 +15,17 @@ test_dispersion(
 \arguments{
 \item{x}{A study.}
 
-\item{group}{The name of a metadata column. It is categorical even if it holds numbers.}
+\item{group}{The name of a metadata column. It is categorical even if it holds numbers. By default
+it is the design's; see \code{\link[=set_design]{set_design()}}.}
 
 \item{distance}{The name of a distance (see \code{\link[=sample_distances]{sample_distances()}}), or a \code{dist} object labelled by
 sample.}
 
 \item{center}{\code{"median"}, the spatial median, or \code{"centroid"}.}
 
-\item{replicates}{A metadata column that names what was injected more than once, such as the
-extract. The injections of each such unit are replaced by their centre, so the test, its
-degrees of freedom and its \code{r2} are about whole units. A sample without a value is a unit.}
+\item{replicates}{The metadata column that names what was injected more than once, such as the
+extract. The injections of each such unit are averaged first. By default it is the design's,
+and \code{FALSE} ignores that.}
 }
 \value{
 A data frame of one row: \code{statistic} (F), \code{df}, \code{df_residual} and \code{p_value}. Its

@@ -32,7 +32,7 @@ classes; any other column of \code{\link[=feature_info]{feature_info()}}; a name
 \item{permutations}{The number of shuffles.}
 
 \item{replicates}{A metadata column that names what was injected more than once. The injections
-of each such unit are averaged, so whole units are shuffled.}
+of each such unit are averaged, so whole units are shuffled. By default it is that of \code{result}.}
 
 \item{strata}{A metadata column, such as the batch, within whose levels to compare and shuffle.}
 

@@ -4,16 +4,22 @@
 \alias{test_friedman}
 \title{Friedman's test of each feature}
 \usage{
-test_friedman(x, group, pair, adjust = "BH")
+test_friedman(x, group = NULL, pair = NULL, adjust = "BH", replicates = NULL)
 }
 \arguments{
 \item{x}{A study.}
 
-\item{group}{The name of a metadata column. It is categorical even if it holds numbers.}
+\item{group}{The name of a metadata column. It is categorical even if it holds numbers. By default
+it is the design's; see \code{\link[=set_design]{set_design()}}.}
 
-\item{pair}{The metadata column that names the unit, such as the subject or the site.}
+\item{pair}{The metadata column that names the unit, such as the subject or the site. By default
+it is the design's random factor.}
 
 \item{adjust}{How to adjust p-values across features; see \code{\link[=adjust_p]{adjust_p()}}.}
+
+\item{replicates}{The metadata column that names what was injected more than once, such as the
+extract. The injections of each such unit are averaged first. By default it is the design's,
+and \code{FALSE} ignores that.}
 }
 \value{
 A data frame as described in \link{per-feature-tests}, with \code{n} (the complete units),

@@ -5,19 +5,30 @@
 \alias{test_dunn}
 \title{The Kruskal-Wallis test of each feature, and Dunn's comparisons}
 \usage{
-test_kruskal(x, group, adjust = "BH", pairwise = FALSE)
+test_kruskal(
+  x,
+  group = NULL,
+  adjust = "BH",
+  pairwise = FALSE,
+  replicates = NULL
+)
 
-test_dunn(x, group, pairs = "BH", adjust = "BH")
+test_dunn(x, group = NULL, pairs = "BH", adjust = "BH", replicates = NULL)
 }
 \arguments{
 \item{x}{A study.}
 
-\item{group}{The name of a metadata column. It is categorical even if it holds numbers.}
+\item{group}{The name of a metadata column. It is categorical even if it holds numbers. By default
+it is the design's; see \code{\link[=set_design]{set_design()}}.}
 
 \item{adjust}{How to adjust p-values across features; see \code{\link[=adjust_p]{adjust_p()}}.}
 
 \item{pairwise}{Whether to test each pair of groups on its own, ranked anew. \code{estimate} is then
 the difference of the means.}
+
+\item{replicates}{The metadata column that names what was injected more than once, such as the
+extract. The injections of each such unit are averaged first. By default it is the design's,
+and \code{FALSE} ignores that.}
 
 \item{pairs}{How to adjust for the pairs within one feature: a method of \code{\link[=adjust_p]{adjust_p()}}, or \code{"fsa"}
 for the notebook's numbers. Those are from \code{FSA::dunnTest(method = "bh")}, which omits BH's

@@ -9,13 +9,14 @@ plot_effects(result, features = NULL)
 
 test_meta(
   x,
-  group,
-  batch,
+  group = NULL,
+  batch = NULL,
   control = NULL,
   effect = "g",
   adjust = "BH",
   pooled = FALSE,
-  fallback = NULL
+  fallback = NULL,
+  replicates = NULL
 )
 }
 \arguments{
@@ -25,9 +26,10 @@ test_meta(
 
 \item{x}{A study.}
 
-\item{group}{The name of a metadata column. It is categorical even if it holds numbers.}
+\item{group}{The name of a metadata column. It is categorical even if it holds numbers. By default
+it is the design's; see \code{\link[=set_design]{set_design()}}.}
 
-\item{batch}{The metadata column of batches or studies.}
+\item{batch}{The metadata column of batches or studies; by default the design's.}
 
 \item{control}{The group to compare the others with; by default the first.}
 
@@ -40,6 +42,10 @@ test_meta(
 their controls, so that overstates the precision.}
 
 \item{fallback}{A standard deviation to assume where a group's is zero or unknown.}
+
+\item{replicates}{The metadata column that names what was injected more than once, such as the
+extract. The injections of each such unit are averaged first. By default it is the design's,
+and \code{FALSE} ignores that.}
 }
 \value{
 A data frame as described in \link{per-feature-tests}, in which \code{group1} is the control, with

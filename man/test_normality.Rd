@@ -4,16 +4,21 @@
 \alias{test_normality}
 \title{Test each feature for normality}
 \usage{
-test_normality(x, group = NULL, adjust = "BH")
+test_normality(x, group = NULL, adjust = "BH", replicates = NULL)
 }
 \arguments{
 \item{x}{A study.}
 
-\item{group}{Optionally, a metadata column. The test is then of the deviations from each group's
-mean, which is what ANOVA assumes to be normal; groups of one are left out. Without it, as in
-the notebook, a feature that differs between groups also looks abnormal.}
+\item{group}{Optionally a metadata column; by default the design's. The test is then of the
+deviations from each group's mean, which is what ANOVA assumes to be normal; groups of one are
+left out. Without it, as in the notebook, a feature that differs between groups also looks
+abnormal.}
 
 \item{adjust}{How to adjust p-values across features; see \code{\link[=adjust_p]{adjust_p()}}.}
+
+\item{replicates}{The metadata column that names what was injected more than once, such as the
+extract. The injections of each such unit are averaged first. By default it is the design's,
+and \code{FALSE} ignores that.}
 }
 \value{
 A data frame of \code{feature}, \code{n}, \code{statistic} (W), \code{p_value} and \code{p_adjusted}; see

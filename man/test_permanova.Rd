@@ -6,7 +6,7 @@
 \usage{
 test_permanova(
   x,
-  formula,
+  formula = NULL,
   distance = "euclidean",
   permutations = 999,
   strata = NULL,
@@ -22,7 +22,7 @@ test_permanova(
 
 \item{formula}{A one-sided formula of metadata columns, such as \code{~ batch + area * month}. Put
 awkward names in backticks. A column of numbers is continuous unless written \code{factor(column)}.
-Or the name of one column as a string, which is always categorical.}
+Or the name of one column as a string, which is always categorical. By default the design's.}
 
 \item{distance}{The name of a distance (see \code{\link[=sample_distances]{sample_distances()}}), or a \code{dist} object labelled by
 sample.}
@@ -34,7 +34,8 @@ within its levels.}
 
 \item{replicates}{A metadata column that names what was injected more than once, such as the
 extract. The injections of each such unit are replaced by their centre, so the test, its
-degrees of freedom and its \code{r2} are about whole units. A sample without a value is a unit.}
+degrees of freedom and its \code{r2} are about whole units. A sample without a value is a unit. By
+default it is the design's, and \code{FALSE} ignores that.}
 
 \item{pairwise}{\code{TRUE} to test each pair of groups on its own; or, if the model has several
 categorical terms, the name of the one whose pairs to test.}

@@ -4,12 +4,20 @@
 \alias{test_permutation}
 \title{Permutation tests of each feature}
 \usage{
-test_permutation(x, group, permutations = 9999, seed = 1, adjust = "BH")
+test_permutation(
+  x,
+  group = NULL,
+  permutations = 9999,
+  seed = 1,
+  adjust = "BH",
+  replicates = NULL
+)
 }
 \arguments{
 \item{x}{A study.}
 
-\item{group}{The name of a metadata column. It is categorical even if it holds numbers.}
+\item{group}{The name of a metadata column. It is categorical even if it holds numbers. By default
+it is the design's; see \code{\link[=set_design]{set_design()}}.}
 
 \item{permutations}{The number of shuffles. P cannot be below 2 / (1 + this).}
 
@@ -17,6 +25,10 @@ test_permutation(x, group, permutations = 9999, seed = 1, adjust = "BH")
 R's own random numbers are left alone.}
 
 \item{adjust}{How to adjust p-values across features; see \code{\link[=adjust_p]{adjust_p()}}.}
+
+\item{replicates}{The metadata column that names what was injected more than once, such as the
+extract. The injections of each such unit are averaged first. By default it is the design's,
+and \code{FALSE} ignores that.}
 }
 \value{
 A data frame as described in \link{per-feature-tests}, with \code{mean1}, \code{mean2}, \code{estimate},

@@ -6,10 +6,10 @@
 \usage{
 test_robustness(
   x,
-  group,
+  group = NULL,
   test = test_anova,
   ...,
-  type = group,
+  type = NULL,
   blanks = NULL,
   qc = NULL,
   replicates = NULL,
@@ -30,13 +30,13 @@ test_robustness(
 
 \item{...}{Further arguments of \code{test}.}
 
-\item{type}{The metadata column that marks blanks and QCs; by default \code{group}.}
+\item{type}{The metadata column that marks blanks and QCs; without a design, \code{group}.}
 
 \item{blanks, qc}{The values of \code{type} that mark blanks and pooled QCs. Neither is analysed as a
 group.}
 
 \item{replicates}{A metadata column that names what was injected more than once. The injections
-of each such unit are averaged before the test.}
+of each such unit are averaged before the test. By default it is the design's.}
 
 \item{cutoffs}{The blank filter's cutoffs, if there are \code{blanks}.}
 

@@ -10,16 +10,19 @@ test_t(
   pair = NULL,
   mu = NULL,
   equal_variance = FALSE,
-  adjust = "BH"
+  adjust = "BH",
+  replicates = NULL
 )
 }
 \arguments{
 \item{x}{A study.}
 
-\item{group}{The name of a metadata column. It is categorical even if it holds numbers.}
+\item{group}{The name of a metadata column. It is categorical even if it holds numbers. By default
+it is the design's; see \code{\link[=set_design]{set_design()}}.}
 
 \item{pair}{For a paired test, the metadata column that names the unit (such as the subject) that
-was measured once in each group.}
+was measured once in each group. By default it is the design's random factor, if that pairs the
+samples; \code{FALSE} ignores that.}
 
 \item{mu}{For a one-sample test, the value to test against; 0 if there is no \code{group} either.
 With \code{group}, each group is tested on its own.}
@@ -28,6 +31,10 @@ With \code{group}, each group is tested on its own.}
 little when they are equal and stays right when they are not.}
 
 \item{adjust}{How to adjust p-values across features; see \code{\link[=adjust_p]{adjust_p()}}.}
+
+\item{replicates}{The metadata column that names what was injected more than once, such as the
+extract. The injections of each such unit are averaged first. By default it is the design's,
+and \code{FALSE} ignores that.}
 }
 \value{
 A data frame as described in \link{per-feature-tests}, with \code{estimate}, its 95\% limits

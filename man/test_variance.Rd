@@ -4,18 +4,30 @@
 \alias{test_variance}
 \title{Test each feature for equal variances}
 \usage{
-test_variance(x, group, method = "levene", center = "median", adjust = "BH")
+test_variance(
+  x,
+  group = NULL,
+  method = "levene",
+  center = "median",
+  adjust = "BH",
+  replicates = NULL
+)
 }
 \arguments{
 \item{x}{A study.}
 
-\item{group}{The name of a metadata column. It is categorical even if it holds numbers.}
+\item{group}{The name of a metadata column. It is categorical even if it holds numbers. By default
+it is the design's; see \code{\link[=set_design]{set_design()}}.}
 
 \item{method}{\code{"levene"} or \code{"bartlett"}.}
 
 \item{center}{What Levene's deviations are measured from: \code{"median"} or \code{"mean"}.}
 
 \item{adjust}{How to adjust p-values across features; see \code{\link[=adjust_p]{adjust_p()}}.}
+
+\item{replicates}{The metadata column that names what was injected more than once, such as the
+extract. The injections of each such unit are averaged first. By default it is the design's,
+and \code{FALSE} ignores that.}
 }
 \value{
 A data frame of \code{feature}, \code{statistic}, \code{df} (and for Levene \code{df_residual}), \code{p_value}

@@ -4,17 +4,23 @@
 \alias{test_wilcoxon}
 \title{Wilcoxon's tests of each feature}
 \usage{
-test_wilcoxon(x, group, pair = NULL, adjust = "BH")
+test_wilcoxon(x, group = NULL, pair = NULL, adjust = "BH", replicates = NULL)
 }
 \arguments{
 \item{x}{A study.}
 
-\item{group}{The name of a metadata column. It is categorical even if it holds numbers.}
+\item{group}{The name of a metadata column. It is categorical even if it holds numbers. By default
+it is the design's; see \code{\link[=set_design]{set_design()}}.}
 
 \item{pair}{For a paired test, the metadata column that names the unit (such as the subject) that
-was measured once in each group.}
+was measured once in each group. By default it is the design's random factor, if that pairs the
+samples; \code{FALSE} ignores that.}
 
 \item{adjust}{How to adjust p-values across features; see \code{\link[=adjust_p]{adjust_p()}}.}
+
+\item{replicates}{The metadata column that names what was injected more than once, such as the
+extract. The injections of each such unit are averaged first. By default it is the design's,
+and \code{FALSE} ignores that.}
 }
 \value{
 A data frame as described in \link{per-feature-tests}. \code{statistic} is R's W or V, which is

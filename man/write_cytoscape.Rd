@@ -13,7 +13,8 @@ write_cytoscape(x, ..., dir, group = NULL, alpha = 0.05, overwrite = FALSE)
 
 \item{dir}{The folder to write into. It is created if need be.}
 
-\item{group}{The metadata column for the means; by default that of the first result.}
+\item{group}{The metadata column for the means; by default that of the first result, or
+else the design's.}
 
 \item{alpha}{The level of significance.}
 

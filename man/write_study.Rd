@@ -13,8 +13,8 @@ write_study(x, dir, format = "csv", group = NULL, overwrite = FALSE)
 
 \item{format}{One of the above.}
 
-\item{group}{For MetaboAnalyst, the metadata column of its class labels. By default the first
-that puts the samples into groups.}
+\item{group}{For MetaboAnalyst, the metadata column of its class labels. By default the
+design's, or else the first that puts the samples into groups.}
 
 \item{overwrite}{Whether to replace files of an earlier export.}
 }
@@ -24,8 +24,9 @@ The paths of the files, invisibly, named \code{table}, \code{metadata}, \code{fe
 \description{
 Every format has the intensities, the metadata and the features' columns, with numbers to the
 last digit, and with a network \code{edges.csv}. \code{read_study(dir)} reads the folder back into an equal
-study: \code{peakstats.csv} there records the columns' types, the order of factor levels, and whether
-the values are logarithms or centred.
+study: \code{peakstats.csv} there records the columns' types, the order of factor levels, the design,
+and whether the values are logarithms or centred. Which values were imputed, and what the cleaning
+learned, are only kept by \code{\link[=saveRDS]{saveRDS()}}.
 }
 \details{
 \tabular{llll}{

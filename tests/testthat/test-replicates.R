@@ -102,15 +102,3 @@ test_that("units of one change nothing, limits count units, and mixed units are 
     "part the replicates"
   )
 })
-
-test_that("repeat injections are noticed, and independent samples are not", {
-  study <- example_study("clean")
-  expect_identical(find_repeats(study, "ATTRIBUTE_Area")$column, "ATTRIBUTE_Extract")
-  expect_null(find_repeats(filter_samples(study, ATTRIBUTE_Injection == 1), "ATTRIBUTE_Area"))
-  expect_null(find_repeats(yeast_samples(), strain))
-  expect_null(find_repeats(filter_samples(sacurine("one-batch"), sampleType == "sample"), "batch"))
-  expect_identical(
-    find_repeats(filter_samples(mtbls79(), Class != "QC"), "Class")$column,
-    "Sample_Rep"
-  )
-})

@@ -1,8 +1,11 @@
 #' Run the whole FBMN-STATS protocol
 #'
-#' Cleans a study, runs the protocol's multivariate and per-feature statistics, and writes tables,
-#' figures, files for Cytoscape and a report. Start by opening `report.html`, which needs no other
-#' file. `reproduce.R` and `study.rds` make the same run again.
+#' Cleans a study, and runs the protocol's multivariate and per-feature statistics. With `dir`, it
+#' also writes tables, figures, files for Cytoscape and a report, as [write_report()] does; start by
+#' opening `report.html`. Without `dir` it draws and writes nothing, and you can do that later.
+#'
+#' `group`, `type`, `blanks`, `qc`, `replicates` and `order` come from the study's design unless you
+#' give them; see [set_design()].
 #'
 #' It does what the study allows. Without blanks it removes no background. Groups of one sample are
 #' drawn but not tested, and groups of two are left out of the dispersion test. The report, and the
@@ -11,9 +14,6 @@
 #' The tests of single features use the chosen table before it is centred and scaled. That changes
 #' no p-value, and keeps fold changes meaningful.
 #'
-#' The folder is written all at once at the end, so a run that fails or is interrupted leaves
-#' nothing behind.
-#'
 #' @section Notebook steps:
 #' 6 to 80, and steps 80 to 90 of the paper. For the correction of step 19, give it a study that
 #' went through [correct_drift()] or [correct_batch()].
@@ -21,8 +21,8 @@
 #' @inheritParams test_anova
 #' @inheritParams impute_missing
 #' @param group The metadata column whose groups to compare.
-#' @param dir The folder for the results. It is created if need be.
-#' @param type The metadata column that marks blanks and QCs; by default `group`.
+#' @param dir The folder for the results, which is created if need be; or `NULL` to write none.
+#' @param type The metadata column that marks blanks and QCs; without a design, `group`.
 #' @param blanks,qc The values of `type` that mark blanks and pooled QCs. Neither is analysed as a
 #'   group.
 #' @param replicates The metadata column that names what was injected more than once, such as the
@@ -48,11 +48,12 @@
 #' @param clusters The number of clusters to cut the tree of samples into; by default the one with
 #'   the best silhouette.
 #' @param annotate Further metadata columns to show in a PCoA and above the heat maps, such as the
-#'   batch. By default those with "batch" in their name.
+#'   batch. By default the design's batch and other factors, and those with "batch" in their name.
 #' @param feature_clusters,sample_clusters,starts The k-means splits of the second heat map, and the
 #'   number of starts of each.
 #' @param trees,balanced,replace As in [fit_forest()].
-#' @param compare The two groups for the t-test and the volcano plots; by default the two largest.
+#' @param compare The two groups for the t-test and the volcano plots. By default they are the two
+#'   largest, or the design's reference and the largest other.
 #' @param posthoc Which features get Tukey's and Dunn's tests: the `"significant"` ones of ANOVA and
 #'   Kruskal-Wallis, or `"all"`.
 #' @param dunn_pairs How Dunn's test adjusts within a feature; see [test_dunn()].
@@ -69,24 +70,26 @@
 #'   each analysis that could be made (`qc`, `run_order`, `pcoa`, `permanova`, `dispersion`, `tree`,
 #'   `cluster_choice`, `feature_clusters`, `sample_clusters`, `forest`, `normality`, `levene`,
 #'   `bartlett`, `anova`, `tukey`, `t`, `wilcoxon`, `kruskal`, `dunn`, `families`, `canopus`,
-#'   `npclassifier`, `robustness`), `plots`, the report's `findings`, `cautions`, `left_out` and
-#'   `methods`, the `settings`, and `dir`.
+#'   `npclassifier`, `robustness`), the report's `findings`, `cautions`, `left_out` and `methods`, and
+#'   the `settings`. With `dir` it also has that, and the figures as `plots`. Other entries are what
+#'   [write_report()] needs.
 #' @examples
 #' \donttest{
 #' results <- run_protocol(
 #'   example_study(),
-#'   group = "ATTRIBUTE_Area", dir = tempfile(),
+#'   group = "ATTRIBUTE_Area",
 #'   type = "ATTRIBUTE_Sample_Type", blanks = "Blank", qc = "QC",
 #'   replicates = "ATTRIBUTE_Extract"
 #' )
 #' results$kruskal
+#' plot(results, "heatmap")
 #' }
 #' @export
 run_protocol <- function(
   x,
-  group,
-  dir,
-  type = group,
+  group = NULL,
+  dir = NULL,
+  type = NULL,
   blanks = NULL,
   qc = NULL,
   replicates = NULL,
@@ -125,52 +128,31 @@ run_protocol <- function(
   overwrite = FALSE
 ) {
   check_no_dots(...)
-  metadata_column(sample_info(x), group)
-  check_string(dir)
-  settings <- mget(setdiff(names(formals()), c("x", "dir", "...", "overwrite")))
-  settings <- rapply(settings, marked_utf8, "character", how = "replace")
-  settings$type <- settings$type %||% settings$group
-  settings["order"] <- list(settings$order %||% injection_order(x))
-  settings$annotate <- setdiff(
-    settings$annotate %||% grep("batch", names(x$samples), ignore.case = TRUE, value = TRUE),
-    settings$group
-  )
-  check_settings(x, settings)
+  x <- check_study(x)
+  frame <- environment()
+  arguments <- rlang::set_names(setdiff(names(formals()), c("x", "dir", "...", "overwrite")))
+  settings <- protocol_settings(x, lapply(arguments, function(arg) evaluated(frame[[arg]], arg)))
+  if (!is.null(dir)) {
+    check_report_folder(dir, overwrite)
+  }
 
-  check_free(
-    dir,
-    c("reproduce.R", "study.rds")[!file.exists(file.path(dir, "report.html"))],
-    check_flag(overwrite)
+  sections <- protocol_sections()
+  versions <- list(
+    peakstats = format(utils::packageVersion("peakstats")),
+    r = format(getRversion())
   )
-
-  log <- new_log(settings)
-  write_folder(dir, overwrite, earlier_run(dir), function(staging) {
-    keeping_seed(logging(log, {
-      protocol_clean(log, x)
-      protocol_ordination(log)
-      protocol_clusters(log)
-      protocol_forest(log)
-      protocol_features(log)
-      protocol_network(log)
-      protocol_robustness(log, x)
-      protocol_top(log)
-      report_methods(log, x)
-      report_files(log, x)
-      write_protocol(log, x, staging)
-    }))
-  })
+  parts <- compute_analysis(sections, list(input = x, settings = settings, versions = versions))
+  chapters <- describe_analysis(sections, parts)
+  written <- if (!is.null(dir)) write_chapters(chapters, dir, unique(figures), dpi, overwrite)
+  with_design <- function(study) replace(study, "design", list(x$design))
+  parts[c("study", "stages")] <- list(with_design(parts$study), lapply(parts$stages, with_design))
   result <- structure(
     c(
-      log$results,
-      list(
-        plots = lapply(log$figures, `[[`, "plot"),
-        findings = log$findings,
-        cautions = log$cautions,
-        left_out = log$left_out,
-        settings = settings,
-        dir = dir,
-        format_version = format_version
-      )
+      parts,
+      parts[["sets"]],
+      summary_texts(c(all_blocks(chapters), written$notes)),
+      if (!is.null(dir)) list(plots = written$plots, dir = dir),
+      list(format_version = format_version)
     ),
     class = "peakstats_protocol"
   )
@@ -178,78 +160,18 @@ run_protocol <- function(
   invisible(result)
 }
 
-# Everything is checked before the first minute is spent.
-check_settings <- function(x, settings) {
-  check_all <- function(names, check, ...) {
-    lapply(names, function(name) check(settings[[name]], ..., arg = name))
-  }
-  check_all(c("permutations", "permanova_permutations"), check_count, lower = 0)
-  check_all(c("components", "feature_clusters", "sample_clusters", "starts", "trees"), check_count)
-  check_all(if (!is.null(settings$clusters)) "clusters", check_count)
-  check_all(c("binary", "balanced", "replace", "robustness"), check_flag)
-  check_all("dpi", check_count, 36, 1200)
-  check_all("cutoff", check_number, 0)
-  check_all("alpha", check_number, 0, 1)
-  check_seed(settings$seed)
-  choices <- list(
-    table = names(stage_titles),
-    normalization = c("none", "tic", "pqn"),
-    transformation = c("none", "log"),
-    scaling = scaling_methods,
-    distance = names(distance_names),
-    linkage = linkages,
-    posthoc = c("significant", "all"),
-    dunn_pairs = c(adjust_methods, "fsa"),
-    adjust = adjust_methods
-  )
-  Map(check_choice, settings[names(choices)], choices, names(choices))
-  lapply(
-    c(settings$figures[1], settings$figures[-1]) %||% NA,
-    check_choice,
-    c("png", "pdf"),
-    "figures"
-  )
-  lapply(settings$annotate, metadata_column, samples = x$samples, arg = "annotate")
-  metadata_column(x$samples, settings$type, "type")
-  replicate_units(x, settings$replicates)
-  lapply(settings$sets, function(sets) feature_sets(x, check_string(sets)))
-  lapply(settings$order, numeric_column, x = x, arg = "order")
-  if (
-    settings$table != "scaled" && !all(c(settings$normalization, settings$transformation) == "none")
-  ) {
-    fail("argument", "`normalization` and `transformation` only apply to `table = \"scaled\"`.")
-  }
-  if (settings$table == "scaled" && !settings$binary && settings$distance %in% unsigned_distances) {
-    fail(
-      "argument",
-      sprintf(
-        "The distance %s means nothing for the scaled table, which has negative values.",
-        quoted(settings$distance)
-      ),
-      "Add `table = \"imputed\"`, `\"tic\"` or `\"pqn\"`."
-    )
-  }
-  if (x$scale$kind != "linear") {
-    fail(
-      "data",
-      "The protocol starts from plain intensities, and these are transformed or centred.",
-      "Give it the study as it was read."
-    )
-  }
-}
-
 #' @export
 format.peakstats_protocol <- function(x, ...) {
-  bullets <- function(title, items) {
-    if (length(items) > 0) {
-      c(title, unlist(lapply(items, strwrap, initial = "* ", prefix = "  ", width = 90)))
-    }
-  }
+  bullets <- function(title, items) if (length(items) > 0) c(title, bulleted(items))
   c(
     bullets("Findings", x$findings),
     bullets("Cautions", x$cautions),
     bullets("Left out", x$left_out),
-    paste("Report:", file.path(x$dir, "report.html"))
+    if (is.null(x[["dir"]])) {
+      "No files were written; see `write_report()`."
+    } else {
+      paste("Report:", file.path(x$dir, "report.html"))
+    }
   )
 }
 
@@ -259,8 +181,21 @@ print.peakstats_protocol <- function(x, ...) {
   invisible(x)
 }
 
+#' @rdname run_protocol
+#' @param object The result of `run_protocol()`.
+#' @param figure The name of one of the report's figures; by default the PCoA.
 #' @export
-autoplot.peakstats_protocol <- function(object, ...) object$plots$pcoa %||% object$plots[[1]]
+autoplot.peakstats_protocol <- function(object, figure = NULL, ...) {
+  check_no_dots(...)
+  plots <- object[["plots"]]
+  figures <- if (is.null(plots)) of_kind(all_blocks(analysis_chapters(object)), "figure")
+  known <- names(plots) %||% vapply(figures, `[[`, "", "name")
+  name <- figure %||% c(intersect("pcoa", known), known)[1]
+  if (!rlang::is_string(name, known)) {
+    refuse(name, "figure", listed(quoted(known), 50, "or"))
+  }
+  plots[[name]] %||% quietly(build_figure(figures[[match(name, known)]]))
+}
 
 #' @export
 plot.peakstats_protocol <- function(x, ...) autoplot(x, ...)

@@ -34,43 +34,51 @@ method_references <- c(
   )
 )
 
-report_methods <- function(log, x) {
-  start_section(log, "Methods", NULL)
-  earlier <- x$provenance[
-    !x$provenance$step %in% c("input", "read_study", "read_gnps", "as_study"),
-  ]
-  text <- paste(
-    c(
-      sprintf(
-        paste(
-          "The data were analysed with peakstats %s in R %s (seed %d), following the FBMN-STATS",
-          "protocol (Pakkir Shah et al. 2024)."
-        ),
-        utils::packageVersion("peakstats"),
-        getRversion(),
-        as.integer(log$settings$seed)
+methods_section <- function() new_section("Methods", describe = describe_methods)
+
+describe_methods <- function(
+  settings,
+  versions,
+  input,
+  roles,
+  study,
+  compare,
+  pcoa,
+  permanova,
+  dispersion,
+  forest,
+  tukey,
+  dunn,
+  sets,
+  robustness
+) {
+  starts <- c("input", "read_study", "read_gnps", "as_study", "set_design")
+  earlier <- input$provenance[!input$provenance$step %in% starts, ]
+  methods <- methods_block(
+    sprintf(
+      paste(
+        "The data were analysed with peakstats %s in R %s (seed %d), following the FBMN-STATS",
+        "protocol (Pakkir Shah et al. 2024)."
       ),
-      if (NROW(earlier) > 0) {
-        sprintf(
-          "They had first been through %s.",
-          listed(code(sprintf("%s(%s)", earlier$step, gsub("`", "", earlier$arguments))), 20)
-        )
-      },
-      cleaning_methods(log),
-      multivariate_methods(log),
-      feature_methods(log)
+      versions$peakstats,
+      versions$r,
+      as.integer(settings$seed)
     ),
-    collapse = " "
+    if (NROW(earlier) > 0) {
+      sprintf(
+        "They had first been through %s.",
+        listed(code(sprintf("%s(%s)", earlier$step, gsub("`", "", earlier$arguments))), 20)
+      )
+    },
+    cleaning_methods(settings, roles, study),
+    multivariate_methods(settings, pcoa, permanova, dispersion, forest),
+    if (!is.null(compare)) feature_methods(settings, compare, tukey, dunn, sets, robustness)
   )
-  log$results$methods <- text
-  add_text(log, text)
-  cited <- vapply(names(method_references), grepl, NA, text, fixed = TRUE)
-  add_block(log, kind = "references", lines = unname(method_references[cited]))
+  cited <- vapply(names(method_references), grepl, NA, methods$text, fixed = TRUE)
+  list(methods, references(unname(method_references[cited])))
 }
 
-cleaning_methods <- function(log) {
-  settings <- log$settings
-  stages <- log$results$stages
+cleaning_methods <- function(settings, roles, study) {
   filtered <- settings$table != "raw"
   normalization <- c(
     tic = "Each sample was divided by its total intensity.",
@@ -83,14 +91,14 @@ cleaning_methods <- function(log) {
     if (filtered && !is.null(settings$blanks)) {
       sprintf(
         "Features whose mean in %s was more than %s times that in the samples were removed.",
-        count_of(sum(log$roles == "blank"), "blank"),
+        count_of(sum(roles == "blank"), "blank"),
         settings$cutoff
       )
     },
     sprintf(
       "The analysis covered %s in %s.",
-      count_of(ncol(log$results$study), "feature"),
-      count_of(nrow(stages$raw), "file")
+      count_of(ncol(study), "feature"),
+      count_of(nrow(study), "file")
     ),
     if (filtered && settings$table != "blank_removed") {
       paste(
@@ -118,46 +126,43 @@ cleaning_methods <- function(log) {
   )
 }
 
-multivariate_methods <- function(log) {
-  settings <- log$settings
-  results <- log$results
-  made <- function(name, ...) if (!is.null(results[[name]])) sprintf(...)
+multivariate_methods <- function(settings, pcoa, permanova, dispersion, forest) {
+  made <- function(result, ...) if (!is.null(result)) sprintf(...)
   c(
     made(
-      "pcoa",
+      pcoa,
       "Samples were ordinated by %s, with Cailliez's correction where needed.",
-      results$pcoa$method
+      pcoa$method
     ),
     made(
-      "permanova",
+      permanova,
       "The groups of %s were compared by PERMANOVA with %s (Anderson 2001).",
       code(settings$group),
-      count_of(details(results$permanova)$permutations, "permutation")
+      count_of(details(permanova)$permutations, "permutation")
     ),
     made(
-      "dispersion",
+      dispersion,
       "Their spreads about their spatial medians were compared by ANOVA (Anderson 2006)."
     ),
-    made(
-      "tree",
+    sprintf(
       "Samples and features were clustered with %s linkage, and by k-means with %s.",
       settings$linkage,
       count_of(settings$starts, "start")
     ),
     made(
-      "forest",
+      forest,
       paste(
         "A random forest (Breiman 2001) of %s, with %s tried at each split and %s draws %s",
         "replacement, was judged out of bag."
       ),
       count_of(settings$trees, "tree"),
-      count_of(results$forest$settings$candidates, "feature"),
+      count_of(forest$settings$candidates, "feature"),
       if (settings$balanced) "balanced" else "unbalanced",
       if (settings$replace) "with" else "without"
     ),
     if (settings$permutations > 0) {
       made(
-        "forest",
+        forest,
         paste(
           "Importances were compared with those of %s on shuffled labels, and q-values taken from",
           "the null importances of all features together."
@@ -168,16 +173,8 @@ multivariate_methods <- function(log) {
   )
 }
 
-feature_methods <- function(log) {
-  settings <- log$settings
-  results <- log$results
-  if (is.null(results$anova)) {
-    return(NULL)
-  }
-  posthoc <- c(tukey = "Tukey's test", dunn = "Dunn's test (Dunn 1964)")[intersect(
-    c("tukey", "dunn"),
-    names(results)
-  )]
+feature_methods <- function(settings, compare, tukey, dunn, sets, robustness) {
+  posthoc <- c(if (!is.null(tukey)) "Tukey's test", if (!is.null(dunn)) "Dunn's test (Dunn 1964)")
   c(
     sprintf(
       "Each feature was tested by one-way ANOVA and the Kruskal-Wallis test%s.",
@@ -189,9 +186,9 @@ feature_methods <- function(log) {
     ),
     sprintf(
       "The groups %s were also compared by Welch's and Wilcoxon's tests.",
-      listed(quoted(log$compare))
+      listed(quoted(compare))
     ),
-    if (length(log$set_results) > 0) {
+    if (length(sets) > 0) {
       paste(
         "Sets of features were tested by the mean share of their members' rank variation between",
         "groups, with 9,999 permutations of the samples (after Goeman et al. 2004)."
@@ -208,10 +205,10 @@ feature_methods <- function(log) {
       ),
       settings$alpha
     ),
-    if (!is.null(results$robustness)) {
+    if (!is.null(robustness)) {
       sprintf(
         "The ANOVA was repeated after %d combinations of cleaning choices.",
-        nrow(attr(results$robustness, "pipelines"))
+        nrow(attr(robustness, "pipelines"))
       )
     }
   )

@@ -1,6 +1,7 @@
 # From a formula of metadata columns to a model matrix.
 
-# A model frame with a row for every sample, in which all but numbers are factors.
+# A model frame with a row for every sample, in which all but numbers are factors. So is the
+# design's batch.
 model_frame <- function(x, formula, arg = "formula") {
   check_given(formula, arg)
   metadata <- x$samples
@@ -8,12 +9,7 @@ model_frame <- function(x, formula, arg = "formula") {
     return(column_frame(metadata, formula, arg))
   }
   if (!rlang::is_formula(formula, lhs = FALSE) || length(all.vars(formula)) == 0) {
-    refuse(
-      formula,
-      arg,
-      "a one-sided formula such as `~ area + month`, or the name of a column",
-      "In a formula, a name with spaces goes between backticks, not quotes."
-    )
+    refuse_formula(formula, arg)
   }
   if ("|" %in% all.names(formula)) {
     fail(
@@ -24,7 +20,7 @@ model_frame <- function(x, formula, arg = "formula") {
   }
   columns <- lapply(rlang::set_names(all.vars(formula)), function(column) {
     values <- metadata_column(metadata, column, arg)
-    if (is.numeric(values)) values else as_groups(values)
+    if (is.numeric(values) && !column %in% x$design$batch) values else as_groups(values)
   })
   frame <- tryCatch(
     stats::model.frame(formula, list2DF(columns), na.action = stats::na.pass),
@@ -36,6 +32,15 @@ model_frame <- function(x, formula, arg = "formula") {
     frame[[name]] <- model_variable(frame[[name]], name)
   }
   frame
+}
+
+refuse_formula <- function(formula, arg) {
+  refuse(
+    formula,
+    arg,
+    "a one-sided formula such as `~ area + month`, or the name of a column",
+    "In a formula, a name with spaces goes between backticks, not quotes."
+  )
 }
 
 # The formula has a stand-in for the column, since a symbol cannot hold every name in every locale.

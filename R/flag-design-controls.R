@@ -1,0 +1,121 @@
+# Proposing which files are blanks and QCs.
+
+control_roles <- function(labels) {
+  roles <- rep(NA_character_, length(labels))
+  roles[has_word(
+    labels,
+    c("qc", "qcpool", "pooledqc", "pool", "pooled", "quality.control")
+  )] <- "qc"
+  roles[
+    grepl("blank", labels, ignore.case = TRUE) | has_word(labels, c("blk", "blnk", "bk"))
+  ] <- "blanks"
+  roles
+}
+
+suggest_controls <- function(x) {
+  type <- type_column(x)
+  if (is.null(type)) {
+    return(c(
+      propose("type", NULL, FALSE, "No label or file name looks like that of a blank or a QC."),
+      unmarked_blanks(x, logical(nrow(x)))
+    ))
+  }
+  labels <- as_key(x$samples[[type]])
+  roles <- control_roles(labels)
+  by_name <- type == "sample"
+  marks <- function(role, doubt) {
+    chosen <- roles %in% role
+    if (any(chosen)) {
+      propose(
+        role,
+        levels(as_groups(labels[chosen])),
+        by_name || !is.null(doubt),
+        if (by_name) {
+          sprintf("%s named so.", count_of(sum(chosen), "file is", "files are"))
+        } else {
+          sprintf("The files marked %s.", listed_counts(as_groups(labels[chosen])))
+        },
+        doubt
+      )
+    }
+  }
+  named <- rownames(x)[is.na(roles) & !is.na(control_roles(rownames(x)))]
+  c(
+    propose(
+      "type",
+      type,
+      by_name || length(named) > 0,
+      if (by_name) {
+        "Only the files' names tell of blanks or QCs."
+      } else {
+        paste(code(type), "has labels of blanks or QCs.")
+      },
+      if (length(named) > 0) {
+        sprintf("It does not mark %s, despite the name.", listed(quoted(named), 3))
+      }
+    ),
+    marks("blanks", unlike_blanks(x, roles)),
+    marks("qc", unlike_pools(x, roles)),
+    unmarked_blanks(x, !is.na(roles))
+  )
+}
+
+# The column that marks the most files and has the fewest values, and the files' names if none does.
+type_column <- function(x) {
+  roles <- lapply(x$samples, function(values) control_roles(as_key(values)))
+  marked <- vapply(roles, function(role) if (anyNA(role)) sum(!is.na(role)) else 0L, 0L)
+  kinds <- vapply(x$samples, function(values) length(unique(values)), 0L)
+  best <- order(
+    marked == 0,
+    names(marked) == "sample",
+    -marked,
+    kinds,
+    !has_word(names(marked), "type")
+  )[1]
+  if (marked[best] > 0) names(marked)[best]
+}
+
+unlike_blanks <- function(x, roles) {
+  if (!any(roles %in% "blanks") || x$scale$kind != "linear") {
+    return(NULL)
+  }
+  totals <- rowSums(measured_values(x), na.rm = TRUE)
+  share <- stats::median(totals[roles %in% "blanks"]) / stats::median(totals[is.na(roles)])
+  if (isTRUE(share > 0.5)) {
+    paste(
+      sprintf("But their total intensity is %s of the samples'.", percent(share, 0)),
+      "If they are controls and not blanks, the blank filter would remove real compounds."
+    )
+  }
+}
+
+unlike_pools <- function(x, roles) {
+  seen <- function(rows) colSums(detected(x)[rows, , drop = FALSE]) > 0
+  share <- mean(seen(roles %in% "qc")[seen(is.na(roles))])
+  if (isTRUE(share < 0.5)) {
+    paste(
+      sprintf(
+        "But they have only %s of the samples' features, so they may not be pooled.",
+        percent(share, 0)
+      ),
+      "They then cannot judge, correct or normalise the rest."
+    )
+  }
+}
+
+unmarked_blanks <- function(x, marked) {
+  counts <- rowSums(detected(x))[!marked]
+  bare <- names(which(counts < 0.1 * stats::median(counts)))
+  if (length(bare) > 0) {
+    propose(
+      "blanks",
+      NULL,
+      TRUE,
+      sprintf(
+        "%s under a tenth of the usual number of features, and may be blanks or failed injections: %s.",
+        count_of(length(bare), "unmarked file has", "unmarked files have"),
+        listed(quoted(bare), 3)
+      )
+    )
+  }
+}

@@ -1,0 +1,79 @@
+# The protocol's last section: the inputs, the files for Cytoscape, and a script that makes the run
+# again.
+
+files_section <- function() new_section("Files and script", describe = describe_files)
+
+describe_files <- function(
+  settings,
+  versions,
+  input,
+  study,
+  tested,
+  compare,
+  qc,
+  feature_clusters,
+  forest,
+  anova,
+  tukey,
+  t,
+  kruskal,
+  dunn,
+  sets,
+  robustness
+) {
+  inputs <- input$provenance[input$provenance$step == "input", ]
+  pairs <- lapply(Filter(Negate(is.null), list(tukey = tukey, dunn = dunn)), pair_rows, compare)
+  results <- c(
+    list(forest = forest, anova = anova, kruskal = kruskal, t = t),
+    list(feature_clusters = feature_clusters, qc = qc),
+    sets,
+    list(robustness = robustness),
+    pairs
+  )
+  list(
+    paragraph(
+      "Beside this report, `tables/` has every result in full and `figures/` the figures for print.",
+      "In Cytoscape, import `cytoscape/network.graphml` as a network, or else",
+      "`cytoscape/nodes.csv` as",
+      "a node table; then import `cytoscape/style.xml` and choose the style \"peakstats\"."
+    ),
+    network_files(
+      samples_named(without_design(study), tested %||% rownames(study)),
+      Filter(Negate(is.null), results),
+      settings$group,
+      settings$alpha
+    ),
+    if (NROW(inputs) > 0) {
+      shown_table(
+        data.frame(
+          input = inputs$arguments,
+          file = basename(inputs$file),
+          sha256 = inputs$checksum
+        ),
+        "Inputs."
+      )
+    },
+    paragraph(
+      "This script, `reproduce.R`, gives the same tables again. It starts from `study.rds`, which is",
+      "the study exactly as this run got it."
+    ),
+    script_files(reproducing_script(settings, input, versions$peakstats), input)
+  )
+}
+
+reproducing_script <- function(settings, input, version) {
+  # Left out, these would come from the design or the metadata's names.
+  offered <- c(names(input$design), if (!is.null(injection_order(input))) "order")
+  unused <- names(Filter(is.null, settings))
+  settings[intersect(unused, offered)] <- list(FALSE)
+  settings <- Filter(Negate(is.null), settings)
+  c(
+    sprintf("# Made by peakstats %s. Run it in the folder of the report.", version),
+    "library(peakstats)",
+    "run_protocol(",
+    "  readRDS(\"study.rds\"),",
+    sprintf("  %s = %s,", names(settings), vapply(settings, r_literal, "")),
+    "  dir = \"reproduced\"",
+    ")"
+  )
+}

@@ -1,0 +1,50 @@
+#' Rank features by several results together
+#'
+#' Orders the features by their mean rank in tests (by p-value) and classifiers (by importance), and
+#' says in which group each is highest and lowest. It is a list of what to look at first. Being near
+#' the top is no finding, so judge by the adjusted p-values.
+#'
+#' @inheritParams test_anova
+#' @param ... Results with one row for each feature, such as those of [test_anova()],
+#'   [test_kruskal()] and [fit_forest()]. A feature that one could not test ranks last in it.
+#' @param group The metadata column of groups; by default that of the first result.
+#' @returns A data frame with the best feature first: `feature`, `mean_rank`, the groups with the
+#'   `highest` and `lowest` mean, the `log2_fold_change` between these two, and in how many samples of
+#'   the highest it was `detected`.
+#' @examples
+#' study <- collapse_samples(example_study("clean"), "ATTRIBUTE_Extract")
+#' head(rank_features(study, test_kruskal(study, "ATTRIBUTE_Area"), fit_forest(study, "ATTRIBUTE_Area")))
+#' @export
+rank_features <- function(x, ..., group = NULL, replicates = NULL) {
+  x <- check_study(x)
+  results <- unname(list(...))
+  if (length(results) == 0) {
+    fail("argument", "Give one or more results to rank the features by.")
+  }
+  ranks <- lapply(results, function(result) {
+    scores <- feature_scores(result, "...")
+    if (anyDuplicated(names(scores))) {
+      fail(
+        "argument",
+        "Each result must have one row for each feature.",
+        "Keep the rows of one pair or term."
+      )
+    }
+    rank(unname(scores[match(colnames(x), names(scores))]))
+  })
+  group <- evaluated(group, "group") %||% result_group(results[[1]])
+  tested <- tested_units(x, group, replicates, "none")
+  means <- t(core(rs_present_means, tested$x$intensities, as.integer(tested$groups)))
+  ends <- lapply(list(highest = means, lowest = -means), function(means) {
+    cbind(seq_len(ncol(x)), largest_column(means))
+  })
+  total <- Reduce(`+`, ranks)
+  table <- data.frame(
+    feature = colnames(x),
+    mean_rank = total / length(ranks),
+    lapply(ends, function(end) levels(tested$groups)[end[, 2]]),
+    log2_fold_change = fold_changes(x$scale, means[ends$lowest], means[ends$highest]) %||% NA,
+    detected = quietly(detection_counts(tested$x, tested$group, NULL))[ends$highest]
+  )
+  take_rows(table, order(total))
+}
