@@ -17,23 +17,28 @@ pub struct Origin<'a> {
 }
 
 impl Origin<'_> {
-    fn is_detected(&self, sample: usize, feature: usize) -> bool {
-        let value = self.table[[self.rows[sample], self.columns[feature]]];
-        !value.is_nan() && value != 0.0
+    /// Tells for each sample whether `feature` was detected in it.
+    fn detector(&self, feature: usize) -> impl Fn(usize) -> bool {
+        let (values, rows) = (self.table.column_slice(self.columns[feature]), &self.rows[..]);
+        move |sample| !values[rows[sample]].is_nan() && values[rows[sample]] != 0.0
     }
 
     /// Whether each cell was detected, by columns.
     pub fn detected(&self) -> Vec<bool> {
-        let samples = self.rows.len();
-        let cells = (0..samples * self.columns.len()).into_par_iter();
-        cells.map(|cell| self.is_detected(cell % samples, cell / samples)).collect()
+        let mut cells = vec![false; self.rows.len() * self.columns.len()];
+        cells.par_chunks_mut(self.rows.len().max(1)).enumerate().for_each(|(feature, cells)| {
+            let is_detected = self.detector(feature);
+            cells.iter_mut().enumerate().for_each(|(sample, cell)| *cell = is_detected(sample));
+        });
+        cells
     }
 
     /// Undoes an imputation: the study's `table` with zero wherever nothing was detected.
     pub fn measured(&self, table: ArrayView2<f64>) -> Result<Array2<f64>> {
         table.map_columns(|feature, values| {
+            let is_detected = self.detector(feature);
             for (sample, value) in values.iter_mut().enumerate() {
-                *value = if self.is_detected(sample, feature) { *value } else { 0.0 };
+                *value = if is_detected(sample) { *value } else { 0.0 };
             }
         })
     }
@@ -42,9 +47,9 @@ impl Origin<'_> {
     /// `units` hold samples and `groups` hold units. One injection is enough to detect it in a unit.
     pub fn counts(&self, units: &Groups, groups: &Groups) -> Vec<usize> {
         let count = |feature: usize, members: &[usize]| {
-            let has_it = |unit: &&usize| {
-                units.members[**unit].iter().any(|&sample| self.is_detected(sample, feature))
-            };
+            let is_detected = self.detector(feature);
+            let has_it =
+                |unit: &&usize| units.members[**unit].iter().any(|&sample| is_detected(sample));
             members.iter().filter(has_it).count()
         };
         (0..self.columns.len())

@@ -41,12 +41,9 @@ pub fn median_profile(table: ArrayView2<f64>, samples: &[usize]) -> Result<Vec<f
 pub fn quotient_divisors(table: ArrayView2<f64>, profile: &[f64]) -> Result<Vec<f64>> {
     let totals = total_intensities(table)?;
     let divisors = totals.par_iter().enumerate().map(|(sample, total)| {
-        let detected = table
-            .row(sample)
-            .into_iter()
-            .copied()
-            .zip(profile)
-            .filter(|&(v, &r)| v > 0.0 && r > 0.0);
+        let values = table.row(sample);
+        let pairs = profile.iter().enumerate().map(|(feature, usual)| (values[feature], usual));
+        let detected = pairs.filter(|&(v, &r)| v > 0.0 && r > 0.0);
         let mut quotients: Vec<f64> =
             detected.map(|(value, usual)| value / total / usual).collect();
         total * median(&mut quotients)

@@ -16,9 +16,10 @@ pub fn predict(
 ) -> Result<Array2<f64>> {
     let mut votes = array::zeros(classes, table.nrows())?;
     votes.flat_mut().par_chunks_mut(classes).enumerate().try_for_each(|(sample, votes)| {
+        let values = table.row(sample);
         for tree in trees {
             let vote = tree
-                .route(|feature| table.get((sample, feature)).copied())
+                .route(|feature| values.get(feature).copied())
                 .and_then(|class| votes.get_mut(class));
             *vote.ok_or_else(|| {
                 Error::invalid("The forest's trees are damaged. Fit it again.")

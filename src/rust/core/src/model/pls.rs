@@ -123,7 +123,8 @@ impl Model {
         // XᵀY. The table is centred, so the classes need not be.
         let mut cross = array::zeros(table.ncols(), data.classes)?;
         for (feature, values) in table.each_column().enumerate() {
-            labels.iter().zip(values).for_each(|(&class, value)| cross[[feature, class]] += value);
+            let mut sums = cross.row_mut(feature);
+            labels.iter().zip(values).for_each(|(&class, value)| sums[class] += value);
         }
         let (mut components, mut noise) = (Vec::<Component>::new(), 0.0f64);
         while components.len() < settings.components.min(count - 1).min(table.ncols()) {

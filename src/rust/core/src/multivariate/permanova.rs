@@ -117,6 +117,7 @@ fn one_factor(design: &Design, spaces: &[Vec<Vec<f64>>]) -> Option<Groups> {
 
 /// tr(HG) for one factor, whose H is zero between groups: a fraction of the work of `traces`.
 fn between(gower: &Array2<f64>, groups: &Groups, order: &[usize]) -> f64 {
+    let (cells, size) = (gower.flat(), gower.nrows());
     let mut samples = Vec::with_capacity(order.len());
     let of_group = |members: &Vec<usize>| {
         samples.clear();
@@ -125,7 +126,7 @@ fn between(gower: &Array2<f64>, groups: &Groups, order: &[usize]) -> f64 {
         let (mut sums, mut inside) = ([0.0; 4], 0.0);
         for (block, own) in samples.chunks(4).enumerate() {
             let rows: [&[f64]; 4] =
-                std::array::from_fn(|at| gower.column_slice(own[at % own.len()]));
+                std::array::from_fn(|at| &cells[own[at % own.len()] * size..][..size]);
             for &other in &samples[(4 * block + 4).min(samples.len())..] {
                 (0..4).for_each(|at| sums[at] += rows[at][other]);
             }

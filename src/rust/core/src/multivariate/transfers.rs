@@ -113,9 +113,8 @@ fn passes<T: Coordinates>(
     for _ in 0..MOST_PASSES {
         runtime.check()?;
         let (anchors, mut drift, mut moved) = (centres.clone(), vec![0.0; count], 0);
-        for index in 0..labels.len() {
-            let (own, point, lower) =
-                (labels[index], &points[at(index)], lower.column_slice_mut(index));
+        for (index, lower) in lower.flat_mut().chunks_exact_mut(count).enumerate() {
+            let (own, point) = (labels[index], &points[at(index)]);
             if sizes[own] < 2.0 {
                 continue;
             }
@@ -154,13 +153,9 @@ fn passes<T: Coordinates>(
         if moved <= settled {
             break;
         }
-        for index in 0..labels.len() {
+        for (index, lower) in lower.flat_mut().chunks_exact_mut(count).enumerate() {
             upper[index] += drift[labels[index]];
-            lower
-                .column_slice_mut(index)
-                .iter_mut()
-                .zip(&drift)
-                .for_each(|(bound, drift)| *bound -= drift);
+            lower.iter_mut().zip(&drift).for_each(|(bound, drift)| *bound -= drift);
         }
     }
     Ok(())

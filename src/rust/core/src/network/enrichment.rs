@@ -33,7 +33,7 @@ pub struct Design<'a> {
     pub seed: i64,
 }
 
-/// The result of [`test`].
+/// The result of [`test()`].
 pub struct Enrichment {
     /// Each feature's R²; 0 for one that does not vary.
     pub explained: Vec<f64>,
