@@ -44,7 +44,7 @@ refuse_section <- function(name, problem, parts) {
   fail("internal", sprintf("The section %s %s: %s.", quoted(name), problem, listed(code(parts))))
 }
 
-parts_asked <- function(action) if (!is.null(action)) names(formals(action))
+parts_asked <- function(action) as.character(if (!is.null(action)) names(formals(action)))
 
 # The call names the parts and does not hold them, which keeps an error's backtrace small.
 call_with_parts <- function(action, parts) {

@@ -20,7 +20,7 @@ apply_correction <- function(step, values, rows = TRUE, hidden = FALSE) {
     ))
   }
   if (step$method != "combat") {
-    return(core(rs_correct_levels, values, batches, teaches, step$method == "qc"))
+    return(core(rs_correct_levels, values, batches, teaches, medians = step$method == "qc"))
   }
   logs <- if (step$logs) log(undetected_as_na(values)) else values
   found <- core(rs_combat, logs, batches, teaches, step$covariates, progress = "ComBat")

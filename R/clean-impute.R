@@ -160,7 +160,14 @@ imputed_values <- function(x, step) {
 # that follow from its name, and so do not depend on the samples that come with it.
 draws_below_limit <- function(x, step) {
   draw <- function(routine, values, ...) {
-    core(routine, values, ..., step$overall$smallest, zeros = step$settings$zeros, seed = step$seed)
+    core(
+      routine,
+      values,
+      ...,
+      smallest = step$overall$smallest,
+      zeros = step$settings$zeros,
+      seed = step$seed
+    )
   }
   if (identical(dimnames(x), list(step$samples, step$features))) {
     return(draw(rs_impute_lod, x$intensities))
@@ -188,9 +195,9 @@ impute_by_group <- function(x, settings) {
       block <- core(
         rs_impute_block,
         block,
-        settings$method,
-        settings$row_cutoff,
-        settings$seed,
+        method = settings$method,
+        most_missing = settings$row_cutoff,
+        seed = settings$seed,
         part,
         progress = "Imputing"
       )
@@ -237,5 +244,11 @@ impute_knn <- function(block, settings) {
     )
   }
   k <- if (is.null(settings$group)) settings$k else min(settings$k, nrow(block) - 1)
-  core(rs_impute_knn, block, k, settings$row_cutoff, settings$fallback == "sample_mean")
+  core(
+    rs_impute_knn,
+    block,
+    neighbours = k,
+    most_missing = settings$row_cutoff,
+    sample_means = settings$fallback == "sample_mean"
+  )
 }

@@ -75,7 +75,7 @@ sample_overview <- function(values, scale) {
   logs <- logs - rep(describe_features(logs)$median, each = nrow(logs))
   level <- describe_features(t(logs))$median[, 1]
   scores <- tryCatch(
-    core(rs_pca, replace(logs, is.na(logs), 0), 2)$scores,
+    core(rs_pca, replace(logs, is.na(logs), 0), components = 2)$scores,
     peakstats_error_data = function(error) matrix(0, nrow(logs), 0)
   )
   cbind(level = level, axis_columns(cbind(scores, 0, 0)[, 1:2, drop = FALSE]))

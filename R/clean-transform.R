@@ -54,7 +54,7 @@ transform_intensities <- function(
 transformed_values <- function(x, step) {
   settings <- step$settings
   check_transformable(x, settings$method, settings$offset, settings$lambda)
-  values <- transform_values(x$intensities, settings)
+  values <- core(rs_transform, x$intensities, settings)
   if (!is.null(settings$bins)) {
     values <- floor(values * settings$bins / (ncol(x) + 1)) + 1
   }
@@ -70,17 +70,6 @@ transformed_values <- function(x, step) {
     )
   }
   values
-}
-
-transform_values <- function(values, settings) {
-  core(
-    rs_transform,
-    values,
-    settings$method,
-    settings$base %||% 2,
-    settings$offset %||% 0,
-    settings$lambda %||% 0
-  )
 }
 
 check_transformable <- function(x, method, offset, lambda) {

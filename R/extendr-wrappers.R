@@ -15,7 +15,7 @@ rs_median_profile <- function(table, rows, session) .Call(wrap__rs_median_profil
 rs_divisors <- function(table, method, profile, session) .Call(wrap__rs_divisors, table, method, profile, session)
 rs_mean_quantiles <- function(table, session) .Call(wrap__rs_mean_quantiles, table, session)
 rs_to_quantiles <- function(input, target, session) .Call(wrap__rs_to_quantiles, input, target, session)
-rs_transform <- function(input, method, base, offset, lambda, session) .Call(wrap__rs_transform, input, method, base, offset, lambda, session)
+rs_transform <- function(input, settings, session) .Call(wrap__rs_transform, input, settings, session)
 rs_medoids <- function(table, group, session) .Call(wrap__rs_medoids, table, group, session)
 rs_scaling <- function(table, center, method, session) .Call(wrap__rs_scaling, table, center, method, session)
 rs_scale <- function(input, centres, divisors, session) .Call(wrap__rs_scale, input, centres, divisors, session)

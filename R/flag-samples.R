@@ -53,8 +53,8 @@ flag_bland_altman <- function(
     x$intensities,
     pairs[1, ],
     pairs[2, ],
-    cutoff,
-    intercept,
+    cutoff = cutoff,
+    intercept = intercept,
     progress = "Comparing pairs"
   )
 
@@ -135,7 +135,7 @@ flag_distance <- function(
     if (ncol(values) == 0) {
       next
     }
-    found <- core(rs_group_distances, values, if (!euclidean) penalty)
+    found <- core(rs_group_distances, values, penalty = if (!euclidean) penalty)
     distance[rows] <- found$to_mean
     pairwise[rows, rows] <- as.matrix(structure(
       found$pairwise,
@@ -157,7 +157,11 @@ flag_distance <- function(
   if (euclidean) {
     cutoffs <- mapply(
       function(n, count) {
-        if (count > 0) core(rs_distance_cutoffs, n, count, level, seed) else rep(NA, 6)
+        if (count > 0) {
+          core(rs_distance_cutoffs, n, features = count, level = level, seed = seed)
+        } else {
+          rep(NA, 6)
+        }
       },
       summary$samples,
       summary$features

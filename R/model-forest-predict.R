@@ -29,7 +29,7 @@ predict.peakstats_forest <- function(object, newdata = NULL, ..., replay = TRUE)
     match(nodes$feature, used),
     nodes$threshold,
     nodes$target,
-    length(classes)
+    classes = length(classes)
   )
   predicted <- factor(classes[max.col(t(votes), "first")], classes)
   cbind(newdata$samples["sample"], predicted = predicted, vote_shares(votes, classes))

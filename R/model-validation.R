@@ -224,9 +224,9 @@ new_classifier <- function(task, class, method, model, held_out, features, axes 
 
 model_scores <- function(model, values, classes) {
   if (is.null(model[["kernel"]])) {
-    core(rs_linear_scores, values, model, model$link, length(classes))
+    core(rs_linear_scores, values, model, link = model$link, classes = length(classes))
   } else {
-    core(rs_svm_scores, values, model, length(classes))
+    core(rs_svm_scores, values, model, classes = length(classes))
   }
 }
 

@@ -47,12 +47,12 @@ choose_clusters <- function(
   found <- core(
     rs_choose_clusters,
     complete_values(x),
-    of,
-    method,
-    length(k),
-    starts,
-    references,
-    seed,
+    of = of,
+    method = method,
+    most = length(k),
+    starts = starts,
+    references = references,
+    seed = seed,
     progress = "Gap statistic"
   )
   summary <- data.frame(k = k, found)

@@ -60,7 +60,7 @@ test_dispersion <- function(
   }
 
   distances <- resolve_distances(x, distance)
-  test <- core(rs_dispersion, distances, as.integer(groups), center == "median")
+  test <- core(rs_dispersion, distances, as.integer(groups), median = center == "median")
   if (test$negative > 0) {
     caution(
       "negative",

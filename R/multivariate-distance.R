@@ -45,7 +45,13 @@ sample_distances <- function(x, distance = "euclidean", binary = FALSE, power = 
   }
   values <- distance_values(x, distance, binary, "samples")
   check_memory(16 * choose(nrow(x), 2) + 8 * length(values), "The distances between samples")
-  distances <- core(rs_distances, values, distance, power, progress = "Distances")
+  distances <- core(
+    rs_distances,
+    values,
+    distance = distance,
+    power = power,
+    progress = "Distances"
+  )
   if (!all(is.finite(distances))) {
     fail("data", "The distances are too large to represent.", "Scale the features first.")
   }

@@ -51,7 +51,7 @@ cluster_hierarchical <- function(
   if (of == "samples") {
     distances <- resolve_distances(x, distance)
     distance <- attr(distances, "method")
-    tree <- core(rs_cluster_distances, distances, nrow(x), linkage)
+    tree <- core(rs_cluster_distances, distances, size = nrow(x), linkage = linkage)
   } else {
     values <- distance_values(x, distance, FALSE, of)
     check_memory(
@@ -59,7 +59,14 @@ cluster_hierarchical <- function(
       sprintf("A tree of %s", count_of(ncol(x), "feature")),
       "Keep fewer with `filter_features()`, or use `cluster_kmeans()`."
     )
-    tree <- core(rs_cluster_features, values, distance, 2, linkage, progress = "Clustering")
+    tree <- core(
+      rs_cluster_features,
+      values,
+      distance = distance,
+      power = 2,
+      linkage = linkage,
+      progress = "Clustering"
+    )
   }
 
   tree$merge <- matrix(tree$merge, ncol = 2, byrow = TRUE)

@@ -28,7 +28,15 @@ cluster_kmeans <- function(x, k, of = "samples", starts = 100, seed = 1) {
     8 * k * nrow(items) * thread_count(),
     sprintf("k-means with %s", count_of(k, "cluster"))
   )
-  fit <- core(rs_kmeans, complete_values(x), of, k, starts, seed, progress = "k-means")
+  fit <- core(
+    rs_kmeans,
+    complete_values(x),
+    of = of,
+    count = k,
+    starts = starts,
+    seed = seed,
+    progress = "k-means"
+  )
   items$cluster <- fit$cluster
   centers <- t(fit$centers)
   dimnames(centers) <- list(seq_len(k), if (of == "samples") colnames(x) else rownames(x))

@@ -45,7 +45,7 @@ cluster_modules <- function(x, correlation = "pearson", sigma = seq(0.05, 0.5, l
   found <- core(
     rs_modules,
     x$intensities[, used],
-    correlation,
+    method = correlation,
     sigma,
     progress = "Trying each sigma"
   )

@@ -33,7 +33,7 @@ fit_pca <- function(x, components = NULL) {
     fail("data", "PCA needs at least two samples.")
   }
   check_memory(48 * length(x$intensities), "PCA of this table")
-  fit <- core(rs_pca, complete_values(x), components)
+  fit <- core(rs_pca, complete_values(x), components = components)
   loadings <- cbind(x$features["feature"], axis_columns(fit$loadings))
   new_ordination(x, "peakstats_pca", fit, features = loadings, method = "PCA")
 }
@@ -45,7 +45,13 @@ fit_pcoa <- function(x, distance = "euclidean", components = 10, correction = "c
   components <- if (is.null(components)) nrow(x) else check_count(components)
   check_choice(correction, c("cailliez", "none"))
   distances <- resolve_distances(x, distance)
-  fit <- core(rs_pcoa, distances, nrow(x), components, correction == "cailliez")
+  fit <- core(
+    rs_pcoa,
+    distances,
+    size = nrow(x),
+    components = components,
+    cailliez = correction == "cailliez"
+  )
   method <- paste("PCoA of", distance_title(attr(distances, "method")))
   new_ordination(x, "peakstats_pcoa", fit, constant = fit$constant, method = method)
 }

@@ -127,10 +127,10 @@ permanova_table <- function(distances, plan) {
     distances,
     design$columns,
     design$terms,
-    plan$by == "margin",
+    marginal = plan$by == "margin",
     plan$permutations,
     as.integer(factor(plan$blocks)),
-    plan$seed,
+    seed = plan$seed,
     permutations = if (length(plan$permutations) == 1) plan$permutations else 1,
     progress = "PERMANOVA"
   )

@@ -80,9 +80,9 @@ test_enrichment <- function(
     unname(places),
     as.integer(groups),
     as.integer(blocks),
-    design$ranks,
+    ranks = design$ranks,
     check_count(permutations),
-    check_seed(seed),
+    seed = check_seed(seed),
     permutations = permutations,
     progress = "Shuffling the samples"
   )

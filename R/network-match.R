@@ -95,10 +95,10 @@ match_tables <- function(first, second, mz, rt, unit, titles = c("x", "y")) {
     rs_match,
     cbind(first$mz, first$rt),
     cbind(second$mz, second$rt),
-    mz,
-    unit == "ppm",
-    rt,
-    1e7
+    mz = mz,
+    ppm = unit == "ppm",
+    rt = rt,
+    most = 1e7
   )
   side <- function(own, theirs, rows) {
     cbind(

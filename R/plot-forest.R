@@ -61,7 +61,13 @@ proximity_points <- function(fit) {
     fail("argument", "This forest was fitted with `proximity = \"none\"`.")
   }
   scores <- cbind(
-    core(rs_pcoa, stats::as.dist(1 - fit$proximity), nrow(fit$proximity), 2L, FALSE)$scores,
+    core(
+      rs_pcoa,
+      stats::as.dist(1 - fit$proximity),
+      size = nrow(fit$proximity),
+      components = 2L,
+      cailliez = FALSE
+    )$scores,
     0
   )
   colouring <- sample_colours(fit$context, fit$group, fit$samples$sample, categorical = TRUE)

@@ -145,8 +145,12 @@ place_nodes <- function(nodes, edges, panel) {
   check_memory(8 * nrow(nodes)^2, "The layout of this set")
   ends <- rbind(match(edges$from, nodes$feature), match(edges$to, nodes$feature))
   ends <- ends[, !is.na(colSums(ends)), drop = FALSE]
-  places <- t(core(rs_layout, nrow(nodes), as.vector(ends), progress = "Placing nodes"))
-  places <- if (nrow(nodes) > 1) cbind(core(rs_pca, places, 2)$scores, 0)[, 1:2] else places * 0
+  places <- t(core(rs_layout, nodes = nrow(nodes), as.vector(ends), progress = "Placing nodes"))
+  places <- if (nrow(nodes) > 1) {
+    cbind(core(rs_pca, places, components = 2)$scores, 0)[, 1:2]
+  } else {
+    places * 0
+  }
   places <- sweep(places, 2, apply(places, 2, function(along) mean(range(along))))
   places <- places / max(2, abs(places[, 1]), abs(places[, 2]) / 0.9)
   at <- function(rows) list(x = places[rows, 1], y = places[rows, 2])

@@ -24,7 +24,7 @@ unpack <- function(bytes, name) {
       check_size(stated, name, "unpacked is")
     }
     bytes <- tryCatch(
-      core(rs_gunzip, bytes, size_limit()),
+      core(rs_gunzip, bytes, limit = size_limit()),
       peakstats_error_data = refuse_damaged(name)
     )
     check_size(length(bytes), name, "unpacked is")

@@ -47,7 +47,9 @@ frame_source <- function(frame, role) {
 # The separator is the mark found on most lines; of several, the one that cuts them most evenly.
 find_separator <- function(table) {
   separators <- c("\t", ";", ",", "|")
-  heads <- lapply(separators, function(mark) core(rs_table_rows, table$bytes, mark, 1:50))
+  heads <- lapply(separators, function(mark) {
+    core(rs_table_rows, table$bytes, separator = mark, 1:50)
+  })
   widths <- lapply(heads, function(head) lengths(head)[lengths(head) > 1])
   evenness <- vapply(widths, function(width) max(0, tabulate(width)), 0)
   best <- order(-lengths(widths) - evenness)[1]
@@ -58,11 +60,11 @@ find_separator <- function(table) {
 }
 
 table_rows <- function(table, rows) {
-  core(rs_table_rows, table$bytes, table$separator, as.integer(rows))
+  core(rs_table_rows, table$bytes, separator = table$separator, as.integer(rows))
 }
 
 # The first cell with text in each row of the whole file.
-row_labels <- function(table) core(rs_table_labels, table$bytes, table$separator)
+row_labels <- function(table) core(rs_table_labels, table$bytes, separator = table$separator)
 
 # Names are compared without regard to case, or to which of space, dot and underscore parts words.
 plain_name <- function(names) gsub("[ ._]+", " ", tolower(names))
@@ -131,7 +133,14 @@ header_names <- function(table, header) {
 column_kinds <- function(table, header, skip = header) {
   width <- length(header_names(table, header))
   neither <- c(missing_numbers, "LOD", "LOQ", "BLOD", "BLOQ", "BDL", "BLQ", "BQL", "trace")
-  counts <- core(rs_table_profile, table$bytes, table$separator, skip, width, neither)
+  counts <- core(
+    rs_table_profile,
+    table$bytes,
+    separator = table$separator,
+    skip = skip,
+    width = width,
+    neither
+  )
   ifelse(counts$text > counts$numbers, "text", ifelse(counts$numbers > 0, "numbers", "empty"))
 }
 
@@ -156,14 +165,14 @@ read_columns <- function(
   body <- core(
     rs_table_body,
     table$bytes,
-    table$separator,
-    skip,
+    separator = table$separator,
+    skip = skip,
     if (!is.null(rows)) as.integer(rows),
-    ragged,
-    width,
+    ragged = ragged,
+    width = width,
     as.integer(text),
     lapply(unname(numbers), as.integer),
-    table$decimal %||% "auto",
+    decimal = table$decimal %||% "auto",
     c(missing_numbers, table$missing)
   )
   if (!is.null(body$problem)) {

@@ -33,7 +33,7 @@ adjust_p <- function(p, method = "BH", lambda = 0.5) {
     )
   }
   if (length(p) > 0) {
-    p[] <- core(rs_adjust, as.double(p), 1L, method, lambda)
+    p[] <- core(rs_adjust, as.double(p), families = 1L, method = method, lambda = lambda)
   }
   p
 }

@@ -98,7 +98,7 @@ fit_linear <- function(x, group, replicates, by = "terms", moderate = FALSE, con
     lapply(seq_along(design$labels), function(term) which(owners == term)),
     means$rows,
     means$pairs,
-    moderate,
+    moderated = moderate,
     progress = "Fitting the models"
   )
   warn_confounded(design$labels, fit$terms$df)

@@ -63,7 +63,7 @@ test_meta <- function(
       x$intensities,
       as.integer(cells),
       lapply(sets, function(set) places[, set]),
-      effect,
+      effect = effect,
       fallback
     )
   }

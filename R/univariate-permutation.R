@@ -53,5 +53,12 @@ test_permutation <- function(
 }
 
 permuted_block <- function(values, groups, permutations, seed) {
-  core(rs_test_permuted, values, as.integer(groups), permutations, seed, progress = "Shuffling")
+  core(
+    rs_test_permuted,
+    values,
+    as.integer(groups),
+    permutations = permutations,
+    seed = seed,
+    progress = "Shuffling"
+  )
 }

@@ -52,7 +52,7 @@ robustness_rows <- function(job, x) {
 
 # A groups by features matrix.
 mean_ranks <- function(x, groups) {
-  ranks <- transform_values(t(x$intensities), list(method = "rank"))
+  ranks <- core(rs_transform, t(x$intensities), list(method = "rank"))
   core(rs_group_means, t(ranks), as.integer(groups))
 }
 

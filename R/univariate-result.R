@@ -62,7 +62,13 @@ tested_units <- function(x, group, replicates, adjust, fewest = 2, within = NULL
 test_result <- function(tested, columns, keys, kind, ...) {
   x <- tested$x
   each <- max(1L, nrow(keys))
-  columns$p_adjusted <- core(rs_adjust, columns$p_value, each, method = tested$adjust, lambda = 0.5)
+  columns$p_adjusted <- core(
+    rs_adjust,
+    columns$p_value,
+    families = each,
+    method = tested$adjust,
+    lambda = 0.5
+  )
   if ("group2" %in% names(keys) && "mean1" %in% names(columns)) {
     change <- fold_changes(x$scale, columns$mean1, columns$mean2)
     columns <- append(

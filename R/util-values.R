@@ -17,7 +17,7 @@ describe_features <- function(
   levels = c(0, 1),
   threshold = 0
 ) {
-  columns <- core(rs_describe, values, as.integer(groups), as.double(levels), threshold)
+  columns <- core(rs_describe, values, as.integer(groups), as.double(levels), threshold = threshold)
   lapply(
     columns,
     matrix,

@@ -12,7 +12,14 @@ table_bytes <- function(table, separator, missing = "") {
     }
     if (is.double(values) && !is.object(values)) values else cell_texts(values, missing)
   })
-  core(rs_table_bytes, marked_utf8(rlang::names2(table)), columns, nrow(table), separator, missing)
+  core(
+    rs_table_bytes,
+    marked_utf8(rlang::names2(table)),
+    columns,
+    rows = nrow(table),
+    separator = separator,
+    missing = missing
+  )
 }
 
 # A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first. A number

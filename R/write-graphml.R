@@ -90,7 +90,7 @@ data_elements <- function(columns, ids, prefix = "") {
     escape_xml(unique(text))[match(text, unique(text))]
   })
   openings <- sprintf("\n  <%sdata key=\"%s\">", rep(prefix, length(ids)), ids)
-  core(rs_mark_up, cells, openings, sprintf("</%sdata>", prefix), nrow(columns))
+  core(rs_mark_up, cells, openings, closing = sprintf("</%sdata>", prefix), rows = nrow(columns))
 }
 
 edge_graphml <- function(features, edges) {

@@ -57,8 +57,8 @@ the first QC and after the last, the curve is held flat.
 \details{
 The curve is that of \code{loess(surface = "direct")} with the \code{span} and \code{degree} that best predict
 each QC from the others. A flat line at the QCs' median competes too, and wins where there is no
-drift to see. A curve that would be noisier than a single QC somewhere between two does not
-compete. One QC that lies far off the curve of the others is left out of that fit.
+drift to see. A span is rejected if its curve swings widely between neighbouring QCs, because it
+would add noise there. One QC that lies far off the curve of the others is left out of that fit.
 
 Correct before imputing and normalising. A batch with too few QCs is left as it is, with a
 warning. A feature that too few of a batch's QCs detect gets the flat line there, or with fewer

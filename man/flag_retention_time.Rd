@@ -13,7 +13,8 @@ flag_retention_time(x, minutes = 0.2, central = 0.9, share = 0.1)
 
 \item{central}{The share of a feature's times that must fit the window.}
 
-\item{share}{The share of features to flag for the largest coefficient of variation.}
+\item{share}{The share of features to flag for the largest coefficient of variation, as in
+\code{\link[=flag_cv]{flag_cv()}}.}
 }
 \value{
 \link{flags} of features, with \code{median}, \code{width} (of the central times), \code{cv} and

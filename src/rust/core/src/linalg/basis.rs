@@ -1,25 +1,22 @@
 //! The space that a model's columns span, built up in their order.
 //!
 //! This is a QR decomposition by Gram-Schmidt, run twice over because one pass leaves nearly aliased
-//! columns oblique. faer's QR does not suit a model matrix: it
-//! either reorders the columns, and so the terms, or has a tolerance of its own. Its reflections
-//! also round equal rows differently, which in a nearly aliased design parts permutations that tie.
+//! columns oblique. faer's QR does not suit a model matrix: it either reorders the columns, and so
+//! the terms, or has a tolerance of its own. Its reflections also round equal rows differently,
+//! which in a nearly aliased design parts permutations that tie.
 
 use super::{add_multiple, dot};
 
+/// A column adds nothing if no more than this share of its length is new, as in R's `qr()`.
+pub(crate) const ALIASED: f64 = 1e-7;
+
 /// Orthonormal vectors.
+#[derive(Default)]
 pub(crate) struct Basis {
     vectors: Vec<Vec<f64>>,
-    tolerance: f64,
 }
 
 impl Basis {
-    /// An empty one. A column will be aliased if its part outside the basis is no more than the
-    /// share `tolerance` of its length.
-    pub fn new(tolerance: f64) -> Self {
-        Self { vectors: Vec::new(), tolerance }
-    }
-
     pub fn rank(&self) -> usize {
         self.vectors.len()
     }
@@ -43,7 +40,7 @@ impl Basis {
         let before = dot(&column, &column).sqrt();
         let mut coordinates = self.remove(&mut column);
         let length = dot(&column, &column).sqrt();
-        if length > self.tolerance * before {
+        if length > ALIASED * before {
             column.iter_mut().for_each(|value| *value /= length);
             self.vectors.push(column);
             coordinates.push(length);

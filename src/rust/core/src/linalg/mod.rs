@@ -11,7 +11,7 @@ mod vector;
 use faer::MatRef;
 use ndarray::ArrayView2;
 
-pub(crate) use self::basis::Basis;
+pub(crate) use self::basis::{ALIASED, Basis};
 pub(crate) use self::decomposition::{Eigen, Svd};
 pub(crate) use self::product::{column_products, product, row_products};
 pub(crate) use self::vector::{add_multiple, dot, squared_distance, sum_pairs, upright};

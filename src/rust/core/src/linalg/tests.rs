@@ -25,8 +25,8 @@ fn assert_close(found: &Array2<f64>, expected: &Array2<f64>) {
     assert!((found - expected).iter().all(|gap| gap.abs() < 1e-11), "{found} is not {expected}");
 }
 
-fn basis_of(matrix: &Array2<f64>, tolerance: f64) -> (Basis, Vec<Vec<f64>>) {
-    let mut basis = Basis::new(tolerance);
+fn basis_of(matrix: &Array2<f64>) -> (Basis, Vec<Vec<f64>>) {
+    let mut basis = Basis::default();
     let coordinates = matrix.each_column().map(|column| basis.extend(column.to_vec())).collect();
     (basis, coordinates)
 }
@@ -80,7 +80,7 @@ fn faer_has_no_threads_of_its_own() {
 #[test]
 fn a_basis_is_the_qr_decomposition_up_to_signs() {
     for a in matrices() {
-        let (basis, coordinates) = basis_of(&a, 1e-7);
+        let (basis, coordinates) = basis_of(&a);
         let shape = (a.nrows().min(a.ncols()), a.ncols());
         assert_eq!(basis.rank(), shape.0);
         let r = Array2::from_shape_fn(shape, |(at, column)| {
@@ -96,7 +96,7 @@ fn a_basis_is_the_qr_decomposition_up_to_signs() {
 fn what_is_left_after_removal_is_orthogonal_to_the_columns() {
     let (a, mut values) = (random(30, 6, 1), random(30, 1, 2).flat().to_vec());
     let before = dot(&values, &values);
-    let coordinates = basis_of(&a, 1e-7).0.remove(&mut values);
+    let coordinates = basis_of(&a).0.remove(&mut values);
     assert!(a.each_column().all(|column| dot(column, &values).abs() < 1e-13));
     assert!((dot(&coordinates, &coordinates) + dot(&values, &values) - before).abs() < 1e-12);
 }
@@ -113,18 +113,18 @@ fn nearly_aliased(gap: f64, scale: f64) -> Array2<f64> {
 
 #[test]
 fn the_tolerance_decides_the_rank_whatever_the_units() {
-    for (gap, ranks) in [(0.0, [3, 3]), (1e-12, [3, 3]), (1e-8, [3, 4]), (1e-5, [4, 4])] {
+    for (gap, rank) in [(0.0, 3), (1e-12, 3), (1e-8, 3), (1e-5, 4)] {
         for scale in [1e-20, 1.0, 1e20] {
-            let rank = |tolerance| basis_of(&nearly_aliased(gap, scale), tolerance).0.rank();
-            assert_eq!([rank(1e-7), rank(1e-10)], ranks, "{gap} apart, times {scale}");
+            let basis = basis_of(&nearly_aliased(gap, scale)).0;
+            assert_eq!(basis.rank(), rank, "{gap} apart, times {scale}");
         }
     }
-    assert_eq!(basis_of(&array::zeros(5, 2).unwrap(), 1e-7).0.rank(), 0);
+    assert_eq!(basis_of(&array::zeros(5, 2).unwrap()).0.rank(), 0);
 }
 
 #[test]
 fn nearly_aliased_columns_stay_orthogonal_and_equal_rows_equal() {
-    let q = vectors_of(basis_of(&nearly_aliased(1e-9, 1.0), 1e-10).0);
+    let q = vectors_of(basis_of(&nearly_aliased(2e-6, 1.0)).0);
     assert_close(&q.t().dot(&q), &Array2::eye(4));
     assert!((0..10).all(|pair| q.row(2 * pair) == q.row(2 * pair + 1)));
 }

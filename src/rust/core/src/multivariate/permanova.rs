@@ -13,11 +13,8 @@ use crate::array::Columns;
 use crate::error::try_room;
 use crate::linalg::{Basis, dot};
 use crate::random::Permutations;
+use crate::summary::range;
 use crate::{Error, Groups, Result, Runtime};
-
-/// A column adds nothing if no more than this share of its length is new. The columns are not
-/// centred, so `lm()`'s 1e-7 would drop a covariate that is far from zero, such as a time stamp.
-const ALIASED: f64 = 1e-10;
 
 /// A model matrix without its intercept.
 pub struct Design<'a> {
@@ -47,18 +44,26 @@ pub struct Permanova {
     pub total: f64,
 }
 
+/// A covariate that is far from zero, such as a time stamp, would seem aliased with the intercept.
+/// Shifting it changes no model, since each has that intercept.
+fn near_zero(column: &[f64]) -> Vec<f64> {
+    let (low, high) = range(column);
+    let shift = if high - low < 1e-3 * low.abs() { low } else { 0.0 };
+    column.iter().map(|value| value - shift).collect()
+}
+
 /// The directions that the terms chosen by `own` add to the intercept and those chosen by `before`.
 fn added(
     design: &Design,
     before: impl Fn(usize) -> bool,
     own: impl Fn(usize) -> bool,
 ) -> Vec<Vec<f64>> {
-    let mut basis = Basis::new(ALIASED);
+    let mut basis = Basis::default();
     basis.extend(vec![1.0; design.columns.nrows()]);
     let mut add = |chosen: &dyn Fn(usize) -> bool| {
         for (column, &term) in design.columns.each_column().zip(design.terms) {
             if chosen(term) {
-                basis.extend(column.to_vec());
+                basis.extend(near_zero(column));
             }
         }
         basis.rank()

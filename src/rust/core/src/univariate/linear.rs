@@ -9,12 +9,9 @@ use rayon::prelude::*;
 use super::moderation::Prior;
 use crate::array::{Columns, ColumnsMut};
 use crate::distribution::{f_upper, t_critical, t_two_sided};
-use crate::linalg::{Basis, add_multiple, dot};
+use crate::linalg::{ALIASED, Basis, add_multiple, dot};
 use crate::summary::{Moments, is_negligible};
 use crate::{Result, Runtime};
-
-/// A column adds nothing if no more than this share of its length is new, as in R's `lm()`.
-const ALIASED: f64 = 1e-7;
 
 /// A model matrix that includes the intercept, and what to test in it.
 pub struct Design<'a> {
@@ -118,12 +115,12 @@ struct Fit {
 
 impl Factored {
     fn new(design: &Design, rows: &[usize]) -> Self {
-        let mut basis = Basis::new(ALIASED);
+        let mut basis = Basis::default();
         let pick = |column: &[f64]| rows.iter().map(|&row| column[row]).collect();
         let coordinates: Vec<_> =
             design.columns.each_column().map(|column| basis.extend(pick(column))).collect();
         let term = |(before, own): &(Vec<usize>, Vec<usize>)| {
-            let mut part = Basis::new(ALIASED);
+            let mut part = Basis::default();
             let mut add = |columns: &[usize]| {
                 for &column in columns {
                     let mut padded = coordinates[column].clone();
