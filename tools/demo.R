@@ -1,13 +1,12 @@
 # Runs the protocol on the simulated example.
 
 library(peakstats)
-run_protocol(
+study <- set_design(
   example_study(),
-  group = "ATTRIBUTE_Area",
-  dir = "demo-results",
+  ~ATTRIBUTE_Area,
   type = "ATTRIBUTE_Sample_Type",
   blanks = "Blank",
   qc = "QC",
-  replicates = "ATTRIBUTE_Extract",
-  overwrite = TRUE
+  replicates = "ATTRIBUTE_Extract"
 )
+run_protocol(study, dir = "demo-results", overwrite = TRUE)

@@ -6,7 +6,7 @@ area <- "ATTRIBUTE_Area"
 type <- "ATTRIBUTE_Sample_Type"
 raw <- simulate_study(c(6, 6), 40, injections = 1, blanks = 2, qcs = 10, batches = 2)
 corrected <- correct_batch(remove_blanks(raw, type, "Blank"), "ATTRIBUTE_Batch", "qc", type, "QC")
-study <- transform_intensities(impute_missing(corrected[1:12, ]))
+study <- set_design(transform_intensities(impute_missing(corrected[1:12, ])), area)
 kruskal <- test_kruskal(study, area)
 models <- list(
   forest = fit_forest(study, area, 20, 5),
@@ -30,7 +30,9 @@ results <- list(
   enrichment = test_enrichment(study, kruskal),
   robustness = test_robustness(raw[1:12, ], area),
   flags = flag_qc(corrected, type, "QC"),
-  matches = match_features(study, study)
+  matches = match_features(study, study),
+  repeats = find_repeats(study),
+  stages = test_stages(list(clean = study))
 )
 path <- sprintf("tests/testthat/fixtures/format-%d.rds", study$format_version)
 if (file.exists(path)) {
@@ -38,6 +40,11 @@ if (file.exists(path)) {
 }
 stored <- list(
   study = study,
+  analysis = run_protocol(
+    set_design(raw, area, blanks = "Blank", qc = "QC"),
+    permutations = 5,
+    trees = 20
+  ),
   results = c(models, results),
   predictions = lapply(models, predict, study),
   tables = lapply(c(models, results), tidy)

@@ -115,11 +115,7 @@ stand_ins <- list(
     values[40, c(5, 20)] <- values[40, c(5, 20)] * c(200, 0.005)
     values <- with_gaps(values, c(2, 3, 10, 14, 21, 33), 0.12)
     colnames(values) <- 100 + 1:36
-    toy_study(
-      values,
-      White_wine_type_and_source = groups,
-      run_Order_fake_variable = sample(70)
-    )
+    toy_study(values, White_wine_type_and_source = groups, run_Order_fake_variable = sample(70))
   },
   "one-batch" = function() drifting_study(rep("ne1", 48)),
   "two-batches" = function() drifting_study(rep(c("ne1", "ne2"), c(20, 28))),

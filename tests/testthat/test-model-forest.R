@@ -143,7 +143,8 @@ test_that("predictions match features by id and survive saving", {
   expect_gte(mean(predicted$predicted == sample_info(new)[[area]]), 0.9)
   expect_identical(predict(unserialize(serialize(fit, NULL)), new[, rev(colnames(new))]), predicted)
   expect_refusal(predict(fit, new[, 1:5]), "`newdata` lacks")
-  expect_warning(predict(fit, scale_features(new)), "not on the scale")
+  expect_refusal(predict(fit, scale_features(new)), "cleaned apart")
+  expect_warning(predict(fit, scale_features(new), replay = FALSE), "not on the scale")
   fit$trees$target[1] <- 1L
   expect_refusal(predict(fit, new), "damaged")
 })

@@ -132,3 +132,12 @@ test_on_both("models that cannot be tested say why", {
   expect_refusal(test_permanova(study, ~taxo), "Did you mean `taxon`")
   expect_refusal(test_permanova(study, ~taxon, permutations = matrix(1, 2, 54)), "must be an order")
 })
+
+test_that("a time stamp is a covariate, and a near copy of a term is aliased as it is for lm()", {
+  seconds <- c(3, 1, 4, 1, 5, 9, 2, 6, 5, 3)
+  metadata <- data.frame(seconds, stamp = 1.7e9 + seconds, copy = seconds + 1e-8 * (1:10 %% 2))
+  study <- noise_study(metadata)
+  expect_close(test_permanova(study, ~stamp)$sum_sq, test_permanova(study, ~seconds)$sum_sq)
+  expect_warning(both <- test_permanova(study, ~ seconds + copy), "`copy`")
+  expect_identical(both$df[3], as.double(lm(1:10 ~ seconds + copy, metadata)$df.residual))
+})

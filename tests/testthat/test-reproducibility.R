@@ -84,6 +84,6 @@ test_that("a failure in Rust becomes a classed error", {
   expect_error(
     core(rs_test_groups, matrix(1), 1L, "100% unknown"),
     "100% unknown",
-    class = "peakstats_error_internal"
+    class = "peakstats_error_argument"
   )
 })

@@ -13,6 +13,18 @@ test_that("a study prints its size, contents and history", {
   })
 })
 
+test_that("a design, its suggestion and the checks of a study print", {
+  expect_shown({
+    suggest_design(example_study())
+    study_design(example_study())
+    study_design(designed_example(reference = c(ATTRIBUTE_Area = "Harbour")))
+    designed_example()
+    test_kruskal(designed_example(~ ATTRIBUTE_Area + (1 | ATTRIBUTE_Site))[, 1:3])
+    find_repeats(designed_example())
+    test_stages(list(Normalised = extracts, Logarithms = logs), area)
+  })
+})
+
 test_that("tests of each feature print their clearest rows", {
   expect_shown({
     test_anova(logs, area)
