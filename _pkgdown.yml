@@ -7,6 +7,7 @@ reference:
   - title: Run everything
     contents:
       - run_protocol
+      - write_report
       - run_command
       - peakstats-package
       - peakstats-parallel
@@ -17,10 +18,16 @@ reference:
       - as_study
       - example_study
       - simulate_study
+  - title: State its design
+    contents:
+      - set_design
+      - suggest_design
   - title: Look at it and subset it
     contents:
       - intensities
+      - detected
       - describe_samples
+      - summarise_features
       - provenance
       - feature_labels
       - filter_samples
@@ -36,10 +43,12 @@ reference:
       - normalize_samples
       - transform_intensities
       - scale_features
+      - apply_cleaning
   - title: Check quality
     contents:
       - flags
       - starts_with("flag_")
+      - find_repeats
       - merge_flags
   - title: Test single features
     contents:
@@ -56,12 +65,16 @@ reference:
       - test_meta
       - test_robustness
       - adjust_p
+      - rank_features
+      - add_feature_info
   - title: Compare and cluster samples
     contents:
       - sample_distances
       - fit_pca
       - test_permanova
       - test_dispersion
+      - test_stages
+      - rank_metadata
       - starts_with("cluster_")
       - choose_clusters
   - title: Predict groups
