@@ -82,8 +82,8 @@ compute_analysis <- function(sections, parts) {
   c(parts, list(notes = notes))
 }
 
-# The `value` of `expr`, and as blocks its `notes`: the package's warnings, and what `attempt()` left
-# out. The running commentary of the steps is dropped.
+# The `value` of `expr`, and as blocks its `notes`: the package's warnings, and what `attempt()`
+# left out. The running commentary of the steps is dropped.
 with_notes <- function(expr) {
   notes <- list()
   keep <- function(block) notes[[length(notes) + 1]] <<- block

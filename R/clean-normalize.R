@@ -18,8 +18,8 @@
 #' @inheritParams intensities
 #' @param method One of the above.
 #' @inheritParams remove_blanks
-#' @param qc For PQN, the value or values of `type` that mark the samples to take the reference from.
-#'   By default those are the design's QCs, or without any all samples; `FALSE` uses all.
+#' @param qc For PQN, the value or values of `type` that mark the samples to take the reference
+#'   from. By default those are the design's QCs, or without any all samples; `FALSE` uses all.
 #' @param skip_imputed Whether to work out each sample's divisor as if [impute_missing()] had not
 #'   been run. Choose it for PQN on a table with many imputed values, whose quotients are noise.
 #' @param reference For `"reference"`: the name of a metadata column, or else a feature's id.
@@ -44,7 +44,8 @@ normalize_samples <- function(
   if (method != "quantile") {
     check_linear(x, "Normalisation")
   }
-  given <- length(c(evaluated(type, "type"), evaluated(group, "group"), if (!isFALSE(qc)) qc)) > 0
+  named <- list(evaluated(type, "type"), evaluated(group, "group"), qc)
+  given <- length(unlist(Filter(Negate(isFALSE), named))) > 0
   if (given && method != "pqn") {
     fail("argument", "`type` and `qc` are only for `method = \"pqn\"`.")
   }

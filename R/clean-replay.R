@@ -5,9 +5,12 @@
 #' values for all of these, and can no longer be compared with the first ones. This gives them the
 #' study's. [predict()][predict.peakstats_classifier] does so by itself.
 #'
-#' Every sample of `new` is kept, and its result does not depend on the others. Steps that `new`
-#' went through together with `like`, before the two were parted, are not repeated. If `new` was
-#' cleaned in any other way, it is refused.
+#' Every sample of `new` is kept, and a new sample's result does not depend on those that come with
+#' it. Steps that `new` went through together with `like`, before the two were parted, are not
+#' repeated. If `new` was cleaned in any other way, it is refused.
+#'
+#' A study that was made from cleaned values, as by [as_study()], does not know its history. If the
+#' size of its values shows that, it is taken as it is, with a warning. That cannot always be seen.
 #'
 #' Some steps cannot be replayed, and say so: [correct_drift()], [correct_batch()], and imputation
 #' within groups or by `"knn"`, `"forest"`, `"normal"` or `"poisson"`. Take all samples through such
@@ -41,30 +44,26 @@ apply_cleaning <- function(new, like) {
 # as cleaned, tell which of the two a table without a history is.
 cleaning_of <- function(x) {
   probes <- colnames(x)[unique(round(seq(1, ncol(x), length.out = 100)))]
-  read <- x$original$intensities[
-    match(rownames(x), x$original$samples$sample),
-    probes,
-    drop = FALSE
-  ]
+  read <- values_as_read(x, probes)
   list(
     steps = x$cleaning,
     features = colnames(x),
+    mz = x$features$mz,
     scale = x$scale,
+    signed = isTRUE(mean(x$intensities[, probes] < 0, na.rm = TRUE) > 0.1),
+    had_gaps = count_gaps(read, zeros = TRUE) > 0,
     levels = data.frame(
       feature = probes,
-      read = typical_sizes(read),
-      cleaned = typical_sizes(x$intensities[, probes, drop = FALSE])
+      read = typical_values(read),
+      cleaned = typical_values(x$intensities[, probes, drop = FALSE])
     )
   )
-}
-
-typical_sizes <- function(values) {
-  unname(describe_features(undetected_as_na(abs(values)))$median[, 1])
 }
 
 # `x` with the features `wanted`, after those of the steps that it has not been through.
 replay_cleaning <- function(x, cleaning, wanted, arg) {
   check_has_features(x, wanted, arg)
+  check_same_table(x, cleaning, arg)
   steps <- remaining_steps(x, cleaning, wanted, arg)
   across <- Find(function(step) isTRUE(step$across), steps)
   check_has_features(x, across$features, arg, across$name)
@@ -121,84 +120,14 @@ check_has_features <- function(x, features, arg, step = NULL) {
   }
 }
 
-# What `x` has been through must be the start of the cleaning.
-remaining_steps <- function(x, cleaning, wanted, arg) {
-  steps <- cleaning$steps
-  done <- x$cleaning
-  if (!"impute_missing" %in% step_names(steps)) {
-    # The first study had nothing to fill in, and so has nothing to offer for the gaps of this one.
-    done <- done[step_names(done) != "impute_missing"]
-  }
-  if (length(done) == 0 && length(steps) > 0 && looks_cleaned(x, cleaning)) {
-    warn_unchecked(arg)
-    return(list())
-  }
-  same <- vapply(seq_along(done), function(at) same_step(done[[at]], steps[at][[1]], wanted), NA)
-  if (any(!same, na.rm = TRUE)) {
-    refuse_apart(arg, done[[which(!same)[1]]]$name, steps)
-  }
-  if (anyNA(same)) {
-    warn_unchecked(arg)
-  }
-  steps[seq_along(steps) > length(done)]
-}
-
-# NA if one of the two has forgotten too much to tell.
-same_step <- function(own, other, wanted) {
-  if (!identical(own$name, other$name)) {
-    return(FALSE)
-  }
-  if (isTRUE(own$forgotten) || isTRUE(other$forgotten)) {
-    return(
-      if (is.null(own$record) || is.null(other$record)) NA else identical(own$record, other$record)
+# Feature finders number the features of each run from 1, so the ids of another table match too.
+check_same_table <- function(x, cleaning, arg) {
+  apart <- abs(x$features$mz[match(cleaning$features, colnames(x))] - cleaning$mz)
+  if (isTRUE(mean(apart > 0.5, na.rm = TRUE) > 0.5)) {
+    fail(
+      "data",
+      sprintf("The features of %s have the first study's ids, but other m/z values.", code(arg)),
+      "Ids are only comparable within one feature table, so align all samples together."
     )
   }
-  essence <- function(step) {
-    list(step$settings, step$overall, learned_for(step, wanted), if (step$across) step$features)
-  }
-  isTRUE(all.equal(essence(own), essence(other), tolerance = 1e-10))
-}
-
-# A table that was rebuilt from cleaned values has no history, and must not be cleaned twice.
-looks_cleaned <- function(x, cleaning) {
-  if (x$scale$kind != "linear" && identical(cleaning$steps[[1]]$from, "linear")) {
-    return(TRUE)
-  }
-  levels <- cleaning$levels[cleaning$levels$feature %in% colnames(x), ]
-  if (nrow(levels) == 0) {
-    return(FALSE)
-  }
-  own <- typical_sizes(x$intensities[, levels$feature, drop = FALSE])
-  apart <- function(known) stats::median(abs(log(own / known)), na.rm = TRUE)
-  isTRUE(apart(levels$cleaned) + log(10) < apart(levels$read))
-}
-
-warn_unchecked <- function(arg) {
-  caution(
-    "unchecked",
-    sprintf(
-      "%s seems to be cleaned already, but it cannot be checked that this was done",
-      code(arg)
-    ),
-    "together with the first study. If it was not, the result is wrong: give it as it was read."
-  )
-}
-
-refuse_apart <- function(arg, name, steps) {
-  fail(
-    "data",
-    sprintf(
-      "%s was cleaned apart from the first study, so their values cannot be compared.",
-      code(arg)
-    ),
-    sprintf(
-      if (name %in% step_names(steps)) {
-        "Its `%s()` learned from other samples, or had other settings or another place."
-      } else {
-        "It went through `%s()`, and the first study did not."
-      },
-      name
-    ),
-    sprintf("Give %s as it was read. It then gets the first study's cleaning.", code(arg))
-  )
 }

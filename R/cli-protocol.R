@@ -7,7 +7,7 @@ protocol_command <- function() {
     option("--annotations", "library hits and SIRIUS summaries", "several"),
     option("--features", "a table of more columns for the features"),
     option("--network", "GraphML or a list of edges"),
-    option("--group", "the metadata column to compare", required = TRUE),
+    option("--group", "the metadata column to compare; needed unless --input has a design"),
     option("--dir", "the folder for the results", required = TRUE),
     option("--overwrite", "replace an earlier run", "switch"),
     option("--threads", "how many to use", "number")
@@ -71,6 +71,9 @@ protocol_command <- function() {
     given <- function(names) Filter(Negate(is.null), args[intersect(names, names(args))])
     written <- file.exists(file.path(args$input, shared_files[["description"]]))
     job <- !written && (dir.exists(args$input) || grepl("\\.zip$|^[[:xdigit:]]{32}$", args$input))
+    if (!written && is.null(args$group)) {
+      fail("usage", "These flags are needed: --group.")
+    }
     if (job && length(c(args$features, args$network)) > 0) {
       fail("usage", "A GNPS job has its own --features and --network.")
     }

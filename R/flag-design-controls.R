@@ -12,6 +12,16 @@ control_roles <- function(labels) {
   roles
 }
 
+# A column such as "is_blank" has the role in its name, and says yes or no.
+column_roles <- function(name, labels) {
+  is_switch <- all(tolower(labels) %in% c("true", "false", "yes", "no", "1", "0", NA))
+  if (is_switch) {
+    ifelse(tolower(labels) %in% c("true", "yes", "1"), control_roles(name), NA_character_)
+  } else {
+    control_roles(labels)
+  }
+}
+
 suggest_controls <- function(x) {
   type <- type_column(x)
   if (is.null(type)) {
@@ -21,9 +31,21 @@ suggest_controls <- function(x) {
     ))
   }
   labels <- as_key(x$samples[[type]])
-  roles <- control_roles(labels)
+  roles <- column_roles(type, labels)
+  varied <- varied_qcs(x, roles)
+  # "QC" can be a province and "pool" a habitat, but hardly in a column of sample types.
+  if (!is.null(varied) && !has_word(type, c("sample", "type", "class", "group", "qc"))) {
+    rest <- x
+    rest$samples[[type]][roles %in% "qc"] <- NA
+    remark <- sprintf(
+      "The files with %s equal to %s are not taken for QCs.",
+      code(type),
+      listed(quoted(unique(labels[roles %in% "qc"])))
+    )
+    return(c(suggest_controls(rest), propose("qc", NULL, TRUE, remark, varied)))
+  }
   by_name <- type == "sample"
-  marks <- function(role, doubt) {
+  marks <- function(role, doubt, remark = NULL) {
     chosen <- roles %in% role
     if (any(chosen)) {
       propose(
@@ -35,11 +57,13 @@ suggest_controls <- function(x) {
         } else {
           sprintf("The files marked %s.", listed_counts(as_groups(labels[chosen])))
         },
-        doubt
+        doubt,
+        remark
       )
     }
   }
-  named <- rownames(x)[is.na(roles) & !is.na(control_roles(rownames(x)))]
+  hinted <- Map(column_roles, names(x$samples), lapply(x$samples, as_key))
+  named <- rownames(x)[is.na(roles) & Reduce(`|`, lapply(hinted, Negate(is.na)))]
   c(
     propose(
       "type",
@@ -51,18 +75,21 @@ suggest_controls <- function(x) {
         paste(code(type), "has labels of blanks or QCs.")
       },
       if (length(named) > 0) {
-        sprintf("It does not mark %s, despite the name.", listed(quoted(named), 3))
+        sprintf(
+          "It does not mark %s, which a name or another column does.",
+          listed(quoted(named), 3)
+        )
       }
     ),
     marks("blanks", unlike_blanks(x, roles)),
-    marks("qc", unlike_pools(x, roles)),
+    marks("qc", unlike_pools(x, roles), varied),
     unmarked_blanks(x, !is.na(roles))
   )
 }
 
 # The column that marks the most files and has the fewest values, and the files' names if none does.
 type_column <- function(x) {
-  roles <- lapply(x$samples, function(values) control_roles(as_key(values)))
+  roles <- Map(column_roles, names(x$samples), lapply(x$samples, as_key))
   marked <- vapply(roles, function(role) if (anyNA(role)) sum(!is.na(role)) else 0L, 0L)
   kinds <- vapply(x$samples, function(values) length(unique(values)), 0L)
   best <- order(
@@ -89,6 +116,19 @@ unlike_blanks <- function(x, roles) {
   }
 }
 
+# Injections of one pool vary much less than samples do.
+varied_qcs <- function(x, roles) {
+  if (sum(roles %in% "qc") < 3 || sum(is.na(roles)) < 3 || x$scale$kind != "linear") {
+    return(NULL)
+  }
+  groups <- factor(ifelse(is.na(roles), "sample", roles), c("qc", "sample"))
+  spreads <- describe_features(log(undetected_as_na(measured_values(x))), groups)$sd
+  ratio <- stats::median(spreads[, 1] / spreads[, 2], na.rm = TRUE)
+  if (isTRUE(ratio > 0.8)) {
+    "They vary about as much as the samples or more, which good pooled QCs do not."
+  }
+}
+
 unlike_pools <- function(x, roles) {
   seen <- function(rows) colSums(detected(x)[rows, , drop = FALSE]) > 0
   share <- mean(seen(roles %in% "qc")[seen(is.na(roles))])
@@ -112,7 +152,7 @@ unmarked_blanks <- function(x, marked) {
       NULL,
       TRUE,
       sprintf(
-        "%s under a tenth of the usual number of features, and may be blanks or failed injections: %s.",
+        "%s under a tenth of the usual features, and may be blanks or failed injections: %s.",
         count_of(length(bare), "unmarked file has", "unmarked files have"),
         listed(quoted(bare), 3)
       )

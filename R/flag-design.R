@@ -1,21 +1,22 @@
 #' Propose a design from the metadata
 #'
 #' Reads the metadata as a colleague would, and proposes the arguments of [set_design()], each with
-#' its reason. A reason is marked as a guess where the metadata could as well mean something else, or
-#' the intensities speak against it. Only you know the experiment, so read them before you accept.
+#' its reason. A reason is marked as a guess where the metadata could as well mean something else,
+#' or the intensities speak against it. Only you know the experiment, so read them before you
+#' accept.
 #'
-#' * Blanks and QCs are found by labels such as "blank", "QC" and "pool", or else by the files' names.
-#'   Their intensities are then compared with those of the samples.
+#' * Blanks and QCs are found by labels such as "blank", "QC" and "pool", or else by the names of
+#'   the files. Their intensities are then compared with those of the samples.
 #' * The batch and the order of injection are found by the names of their columns.
-#' * Factors are the columns that sort the other samples into groups. Where all combinations of up to
-#'   three occur and are repeated, the formula has their interactions. A column that only joins or
-#'   repeats others is left out, as are measurements such as age.
+#' * Factors are the columns that sort the other samples into groups. Where all combinations of up
+#'   to three occur and are repeated, the formula has their interactions. A column that only joins
+#'   or repeats others is left out, as are measurements such as age.
 #' * A column that cuts the groups into many small sets names repeat injections if [find_repeats()]
 #'   or its name says so. Otherwise it becomes a random intercept, as for a subject.
 #'
 #' @inheritParams intensities
-#' @returns A list like that of [study_design()], which `set_design(x, suggest_design(x))` takes. Its
-#'   attribute `"reasons"` is a data frame of `role`, `guess` and `reason`.
+#' @returns A list like that of [study_design()], which `set_design(x, suggest_design(x))` takes.
+#'   Its attribute `"reasons"` is a data frame of `role`, `guess` and `reason`.
 #' @examples
 #' study <- example_study()
 #' suggest_design(study)
@@ -54,12 +55,6 @@ proposed_values <- function(proposals) {
   rlang::set_names(lapply(proposals, `[[`, "value"), vapply(proposals, `[[`, "", "role"))
 }
 
-# Whether a name has one of `words` as a word of its own, as "runOrder" and "RUN_ORDER" have "order".
-has_word <- function(names, words) {
-  spaced <- tolower(gsub("([a-z])([A-Z])", "\\1 \\2", names))
-  grepl(sprintf("(^|[^a-z])(%s)s?($|[^a-z])", paste(words, collapse = "|")), spaced)
-}
-
 suggest_run <- function(x) {
   metadata <- x$samples[-1]
   counts <- vapply(metadata, function(values) nlevels(as_groups(values)), 0L)
@@ -67,7 +62,7 @@ suggest_run <- function(x) {
   order <- c(injection_order(x), orders[has_word(orders, c("order", "sequence"))])[1]
   batches <- setdiff(names(metadata)[counts > 1 & counts <= nrow(x) / 2], order)
   sure <- grep("batch", batches, ignore.case = TRUE, value = TRUE)
-  batch <- c(sure, batches[has_word(batches, c("plate", "run"))])[1]
+  batch <- c(sure, batches[has_word(batches, c("plate", "run", "date"))])[1]
   c(
     if (!is.na(batch)) {
       propose(

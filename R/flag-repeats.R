@@ -4,12 +4,12 @@
 #' group. Counted as independent, they make p-values too small and classifiers too accurate. This
 #' looks for such twins, and for a metadata column that names them.
 #'
-#' Files are compared by the logarithms of the better detected half of the features, less each file's
-#' mean, so that dilution does not count. A file's distances to the others of its group are sorted,
-#' and its `ratio` is the smallest of one to the next among the nearest three, or 1 if its nearest
-#' file is of another group. It has a twin if that is below 0.6, and the study is taken to have repeats
-#' if half of the files do. If a metadata column holds three quarters of the nearest neighbours
-#' together, 0.85 and a third are enough.
+#' Files are compared by the logarithms of the better detected half of the features, less each
+#' file's mean, so that dilution does not count. A file's distances to the others of its group are
+#' sorted, and its `ratio` is the smallest of one to the next among the nearest three, or 1 if its
+#' nearest file is of another group. It has a twin if that is below 0.6, and the study is taken to
+#' have repeats if half of the files do. If a metadata column holds three quarters of the nearest
+#' neighbours together, 0.85 and a third are enough.
 #'
 #' These are rules of thumb. A second treatment within the groups can look like repeats. Groups of
 #' fewer than four files cannot be judged, nor can a group whose files are all of one extract.
@@ -54,6 +54,7 @@ find_repeats <- function(x, group = NULL) {
       flagged = sum(flag, na.rm = TRUE),
       column = if (found$likely) c(names(columns), NA_character_)[found$column] else NA_character_
     ),
-    group = group
+    group = group,
+    cutoff = found$cutoff
   )
 }

@@ -1,8 +1,8 @@
 #' Flag the most variable features
 #'
 #' In each group, flags the `share` of features with the largest coefficient of variation (CV), and
-#' those whose mean is zero. The cutoff is rounded to three digits, as in SECIMTools. Some are always
-#' flagged: to judge by a fixed standard, use [flag_qc()].
+#' those whose mean is zero. The cutoff is rounded to three digits, as in SECIMTools. Some are
+#' always flagged: to judge by a fixed standard, use [flag_qc()].
 #'
 #' @section SECIMTools:
 #' `coefficient_variation_flags`.
@@ -73,7 +73,7 @@ flag_cv <- function(x, group = NULL, share = 0.1) {
 #' @returns [flags] of features, with `rsd`, `d_ratio` and `detection_rate`, and `flag_rsd`,
 #'   `flag_d_ratio` and `flag_detection`. `flag` is that any of these is set.
 #' @examples
-#' quality <- flag_qc(example_study(), type = "ATTRIBUTE_Sample_Type", qc = "QC", samples = "Sample")
+#' quality <- flag_qc(set_design(example_study(), blanks = "Blank", qc = "QC"))
 #' quality
 #' plot(quality)
 #' @export

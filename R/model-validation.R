@@ -19,8 +19,8 @@
 #'   and tuned, but makes no held-out predictions.
 #' @param replicates A metadata column that names what was injected more than once, such as the
 #'   extract. The injections of such a unit stay together in every fold, bag and permutation, and
-#'   the limits of an accuracy count units. A sample without a value is a unit of its own. By default
-#'   it is the design's, and `FALSE` ignores that.
+#'   the limits of an accuracy count units. A sample without a value is a unit of its own. By
+#'   default it is the design's, and `FALSE` ignores that.
 #' @section Value:
 #' Every classifier has
 #' * `$samples`: `sample`, `observed`, the held-out `predicted`, and `score_<group>`, which is

@@ -6,8 +6,8 @@
 #'
 #' @inheritParams fit_pca
 #' @param columns The metadata columns, each taken as groups. By default all that have a value for
-#'   every sample, and at least four samples a group on average. The design's blanks and QCs are left
-#'   out.
+#'   every sample, and at least four samples a group on average. The design's blanks and QCs are
+#'   left out.
 #' @returns A data frame with a row for each `column`, the strongest first: its number of `groups`,
 #'   `r2`, and the `excess` of that over what as many random groups would explain.
 #' @examples

@@ -14,8 +14,8 @@
 #' @inheritParams impute_missing
 #' @inheritParams test_permanova
 #' @returns `test_stages()` returns a fit. Its `$summary` has a row for each `stage`, with
-#'   PERMANOVA's `r2`, `statistic` and `p_value`, and `p_dispersion`. `$stages` has the whole `pcoa`,
-#'   `permanova` and `dispersion` of each. `plot_stages()` returns a patchwork of ggplots.
+#'   PERMANOVA's `r2`, `statistic` and `p_value`, and `p_dispersion`. `$stages` has the whole
+#'   `pcoa`, `permanova` and `dispersion` of each. `plot_stages()` returns a patchwork of ggplots.
 #' @examples
 #' clean <- example_study("clean")
 #' studies <- list(Normalised = clean, Scaled = scale_features(clean))

@@ -156,3 +156,22 @@ distance_boxes <- function(flags, order) {
     cutoff_marks(data, flags$summary[["pairwise_beta"]][match(data$group, flags$summary$group)]) +
     ggplot2::labs(y = "Distances to the others of its group")
 }
+
+ratio_points <- function(flags) {
+  data <- flags$samples[order(flags$samples$ratio, na.last = NA), ]
+  if (nrow(data) == 0) {
+    fail("data", "No group has the four files that it takes to judge one, so there is no plot.")
+  }
+  data$place <- seq_len(nrow(data))
+  colouring <- sample_colours(flags$context, flags$group, data$sample, categorical = TRUE)
+  data$value <- colouring$values
+  ggplot2::ggplot(data, aes(.data$place, .data$ratio)) +
+    ggplot2::geom_hline(yintercept = flags$cutoff, colour = "grey20") +
+    sample_points(colouring, 2) +
+    ggplot2::expand_limits(y = 0:1) +
+    ggplot2::labs(
+      y = "Distance to a near file over that to the next",
+      caption = "Many files below the line speak for repeat injections."
+    ) +
+    sample_axis(data$sample)
+}

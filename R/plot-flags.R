@@ -2,7 +2,8 @@
 #'
 #' By default, the figures behind the verdict with their limits: histograms for most flags, the
 #' samples and features marked most for [flag_bland_altman()], the strongest trends for
-#' [flag_run_order()], and each sample's distance for [flag_distance()].
+#' [flag_run_order()], each sample's distance for [flag_distance()], and its ratio for
+#' [find_repeats()].
 #'
 #' @param object [flags].
 #' @param type `"figures"` as above, or `"counts"` of flagged items. For Bland-Altman and distance
@@ -47,6 +48,7 @@ autoplot.peakstats_flags <- function(
     run_order = trend_panels(object, places(6), colour),
     bland_altman = marked_bars(object, places(30)),
     distance = distance_points(object, order),
+    repeats = ratio_points(object),
     "pairs bland_altman" = pair_panels(object, places(3)),
     "pairs distance" = distance_boxes(object, order),
     count_bars(object)

@@ -64,7 +64,8 @@ describe_confounders <- function(settings, normalized_permanova, metadata) {
           code(best$column),
           percent(best$r2, 0)
         ),
-        "It can hide or mimic their differences. Analyse its levels apart, or test both in a formula."
+        "It can hide or mimic their differences.",
+        "Analyse its levels apart, or test both in a formula."
       )
     }
   )

@@ -32,10 +32,10 @@ describe_files <- function(
   )
   list(
     paragraph(
-      "Beside this report, `tables/` has every result in full and `figures/` the figures for print.",
-      "In Cytoscape, import `cytoscape/network.graphml` as a network, or else",
-      "`cytoscape/nodes.csv` as",
-      "a node table; then import `cytoscape/style.xml` and choose the style \"peakstats\"."
+      "Beside this report, `tables/` has every result in full, and any figures for print are in",
+      "`figures/`. In Cytoscape, import `cytoscape/network.graphml` as a network, or else",
+      "`cytoscape/nodes.csv` as a node table; then import `cytoscape/style.xml` and choose the",
+      "style \"peakstats\"."
     ),
     network_files(
       samples_named(without_design(study), tested %||% rownames(study)),
@@ -54,8 +54,8 @@ describe_files <- function(
       )
     },
     paragraph(
-      "This script, `reproduce.R`, gives the same tables again. It starts from `study.rds`, which is",
-      "the study exactly as this run got it."
+      "This script, `reproduce.R`, gives the same tables again. It starts from `study.rds`,",
+      "which is the study exactly as this run got it."
     ),
     script_files(reproducing_script(settings, input, versions$peakstats), input)
   )

@@ -8,8 +8,8 @@ groups_section <- function() {
   )
 }
 
-# `counted` is the group of each independent sample, and `tested` names the files in groups of two or
-# more. `units` is their unscaled table, with repeat injections averaged.
+# `counted` is the group of each independent sample, and `tested` names the files in groups of two
+# or more. `units` is their unscaled table, with repeat injections averaged.
 compute_groups <- function(settings, input, study, unscaled) {
   groups_of <- function(x) {
     unit_groups(as_groups(x$samples[[settings$group]]), replicate_units(x, settings$replicates))

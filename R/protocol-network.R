@@ -37,8 +37,8 @@ describe_sets <- function(settings, units, kruskal, sets) {
   }
   list(
     paragraph(
-      "Does a set of related features differ between the groups, taken as a whole? The p-values come",
-      "from shuffling the samples, so members that rise and fall together count only once."
+      "Does a set of related features differ between the groups, taken as a whole? The p-values",
+      "come from shuffling the samples, so members that rise and fall together count only once."
     ),
     if (!is_normalized(settings)) {
       all_one_way(direction_text(sets[[1]])[sets[[1]]$p_adjusted < settings$alpha])

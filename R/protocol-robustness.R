@@ -58,8 +58,8 @@ describe_robustness <- function(settings, anova, robustness) {
     figure(
       "robustness",
       paste(
-        "The features with the smallest p-values in this report's ANOVA. A full row does not depend",
-        "on the cleaning."
+        "The features with the smallest p-values in this report's ANOVA. A full row does not",
+        "depend on the cleaning."
       ),
       "autoplot",
       robustness,

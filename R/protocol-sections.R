@@ -1,8 +1,8 @@
 # The FBMN-STATS protocol as a list of sections. It starts from the parts `input` (the study as it
 # was given), `settings` and `versions`.
 #
-# The settings have already taken from the study's design all that they need. So the sections work on
-# studies without one, and an argument such as `replicates = FALSE` holds for every step.
+# The settings have already taken from the study's design all that they need. So the sections work
+# on studies without one, and an argument such as `replicates = FALSE` holds for every step.
 protocol_sections <- function() {
   list(
     study = study_section(),

@@ -50,5 +50,6 @@ study_layouts <- list(
 shared_files <- c(
   network = "edges.csv",
   description = "peakstats.csv",
+  detected = "detected.csv",
   provenance = "provenance.csv"
 )

@@ -72,6 +72,32 @@ restore_design <- function(study, rows) {
   study
 }
 
+# The description, with its `facts` about the whole study. A spreadsheet may have saved it since.
+read_description <- function(path) {
+  description <- read_text_table(open_table(path, "table"), 1)
+  description[] <- lapply(description, unguard_text)
+  names(description) <- tolower(names(description))
+  facts <- if (all(c("part", "column", "property", "value") %in% names(description))) {
+    as.list(rlang::set_names(description$value, description$property)[description$part == "study"])
+  }
+  version <- rs_parse_numbers(c(facts[["format_version"]], "")[1])
+  if (!is.na(version)) {
+    check_version(list(format_version = version))
+  }
+  if (
+    is.na(version) ||
+      !isTRUE(facts[["format"]] %in% names(study_layouts)) ||
+      !isTRUE(facts[["scale"]] %in% c("linear", "log", "relative"))
+  ) {
+    fail(
+      "file",
+      sprintf("%s is not as `write_study()` wrote it.", quoted(path)),
+      "Write the study again, or give `read_study()` the folder's table and metadata by name."
+    )
+  }
+  structure(description, facts = facts)
+}
+
 read_written <- function(dir, others) {
   path <- file.path(dir, shared_files[["description"]])
   if (!file.exists(path)) {
@@ -88,12 +114,8 @@ read_written <- function(dir, others) {
       "To replace them, name its table, not its folder."
     )
   }
-  description <- read_text_table(open_table(path, "table"), 1)
-  description[] <- lapply(description, unguard_text)
-  facts <- as.list(rlang::set_names(description$value, description$property)[
-    description$part == "study"
-  ])
-  check_version(list(format_version = as.integer(facts$format_version)))
+  description <- read_description(path)
+  facts <- attr(description, "facts")
   files <- c(study_layouts[[facts$format]]$files, shared_files)
   open <- function(part) {
     source <- open_table(file.path(dir, files[[part]]), part)
@@ -151,8 +173,19 @@ read_written <- function(dir, others) {
     if (facts$scale == "log") list(base = rs_parse_numbers(facts$base))
   )
   study$cleaning <- lapply(unname(facts[names(facts) == "step"]), forgotten_step)
+  if (file.exists(file.path(dir, files[["detected"]]))) {
+    study <- with_detections(study, written_detections(open("detected"), study))
+  }
   stated <- description[description$part == "design", ]
   if (nrow(stated) > 0) restore_design(study, stated) else study
+}
+
+# A cell that the file lacks, as of a sample that was added since, counts as measured.
+written_detections <- function(source, study) {
+  marks <- read_wide(source, 1, list(), columns_after(source, 1, 1, nzchar), id = 1, skip = 1)
+  marks <- start_parts(c(marks, list(title = "written by peakstats")), source)
+  rows <- match(rownames(study), marks$samples$sample)
+  !marks$values[rows, match(colnames(study), marks$features$feature), drop = FALSE] %in% 0
 }
 
 # Gives the columns their names and types back. One that was added or edited since is read as usual.

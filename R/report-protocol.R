@@ -70,9 +70,9 @@
 #'   each analysis that could be made (`qc`, `run_order`, `pcoa`, `permanova`, `dispersion`, `tree`,
 #'   `cluster_choice`, `feature_clusters`, `sample_clusters`, `forest`, `normality`, `levene`,
 #'   `bartlett`, `anova`, `tukey`, `t`, `wilcoxon`, `kruskal`, `dunn`, `families`, `canopus`,
-#'   `npclassifier`, `robustness`), the report's `findings`, `cautions`, `left_out` and `methods`, and
-#'   the `settings`. With `dir` it also has that, and the figures as `plots`. Other entries are what
-#'   [write_report()] needs.
+#'   `npclassifier`, `robustness`), the report's `findings`, `cautions`, `left_out` and `methods`,
+#'   and the `settings`. With `dir` it also has that, and the figures as `plots`. Other entries are
+#'   what [write_report()] needs.
 #' @examples
 #' \donttest{
 #' results <- run_protocol(

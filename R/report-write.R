@@ -25,12 +25,14 @@
 #' }
 #' @export
 write_report <- function(analysis, dir, figures = NULL, dpi = NULL, overwrite = FALSE) {
-  chapters <- analysis_chapters(analysis)
+  analysis_sections(analysis)
   check_report_folder(dir, overwrite)
   formats <- if (!isFALSE(figures) && !identical(figures, character())) {
     check_figure_formats(figures %||% analysis$settings$figures)
   }
   dpi <- check_count(dpi %||% analysis$settings$dpi, 36, 1200, "dpi")
+  analysis$settings[c("figures", "dpi")] <- list(formats %||% analysis$settings$figures, dpi)
+  chapters <- analysis_chapters(analysis)
   written <- write_chapters(chapters, dir, formats, dpi, overwrite)
   tell(
     block_texts(written$notes, c("caution", "omission")),
@@ -42,7 +44,10 @@ write_report <- function(analysis, dir, figures = NULL, dpi = NULL, overwrite = 
 # The sections of each kind of analysis, by the class of its result.
 analysis_kinds <- function() list(peakstats_protocol = protocol_sections)
 
-analysis_chapters <- function(analysis) {
+analysis_chapters <- function(analysis) describe_analysis(analysis_sections(analysis), analysis)
+
+# Refuses anything that cannot be described.
+analysis_sections <- function(analysis) {
   check_given(analysis, "analysis")
   sections <- analysis_kinds()[[class(analysis)[1]]]
   if (is.null(sections)) {
@@ -55,7 +60,7 @@ analysis_chapters <- function(analysis) {
       "To write it again, run `reproduce.R` in the folder of that report."
     )
   }
-  describe_analysis(sections(), analysis)
+  sections()
 }
 
 # Lists what a run wrote, so that the next can remove exactly that.

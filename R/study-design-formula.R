@@ -26,7 +26,10 @@ checked_formula <- function(x, formula) {
   parts <- formula_parts(formula[[2]])
   is_intercept <- function(term) identical(term[[2]], 1)
   if ("|" %in% all.names(parts$fixed) || !all(vapply(parts$random, is_intercept, NA))) {
-    fail("argument", "A random term must be an intercept that is added, as in `+ (1 | mouse)`.")
+    fail(
+      "argument",
+      "A random term must be an intercept, and be added last, as in `+ (1 | mouse)`."
+    )
   }
   plain_formula(formula[[2]])
 }
@@ -34,13 +37,14 @@ checked_formula <- function(x, formula) {
 # Without the caller's variables, which `saveRDS()` would store along with it.
 plain_formula <- function(terms) stats::as.formula(call("~", terms), globalenv())
 
-# A name that no symbol can hold in this locale stays a string.
+# Whether a symbol can hold this name in this locale.
+is_symbolic <- function(column) as.character(suppressWarnings(as.name(column))) == column
+
 column_formula <- function(column, is_number) {
-  symbol <- suppressWarnings(as.name(column))
-  if (as.character(symbol) != column) {
+  if (!is_symbolic(column)) {
     return(column)
   }
-  plain_formula(if (is_number) call("factor", symbol) else symbol)
+  plain_formula(if (is_number) call("factor", as.name(column)) else as.name(column))
 }
 
 called_functions <- function(term) {

@@ -7,7 +7,8 @@ design_roles <- c("formula", "type", "blanks", "qc", "replicates", "batch", "ord
 #' argument that you give wins, and `FALSE` ignores the design's, as in `replicates = FALSE`.
 #' [suggest_design()] proposes a design from the metadata.
 #'
-#' * Tests and classifiers leave out the blanks and QCs, and count repeat injections once.
+#' * Tests and classifiers leave out the blanks and QCs, and count repeat injections once. Flags and
+#'   plots keep them, but never as members of a group of samples.
 #' * A function that takes a formula gets the whole of it. One that compares the groups of one
 #'   column gets the formula's first factor, and says so if there are others.
 #' * Cleaning takes the blanks, QCs, batches and order, but never the factors. Cleaning that knows
@@ -63,6 +64,10 @@ set_design <- function(
   frame <- environment()
   given <- lapply(rlang::set_names(design_roles), function(role) evaluated(frame[[role]], role))
   given <- Filter(Negate(is.null), given)
+  earlier <- x$design$reference
+  if (isFALSE(given$type)) {
+    given[setdiff(c("blanks", "qc"), names(given))] <- list(FALSE)
+  }
   if (inherits(formula, "peakstats_design")) {
     x$design <- list()
     given <- utils::modifyList(Filter(Negate(is.null), unclass(formula)), given[-1])
@@ -70,7 +75,7 @@ set_design <- function(
   design <- x$design
   design[names(given)] <- given
   design <- checked_design(x, Filter(Negate(isFALSE), design), names(given))
-  x <- with_references(replace(x, "design", list(design)))
+  x <- with_references(without_references(replace(x, "design", list(design)), names(earlier)))
   record_step(x, "set_design", design[intersect(names(design), names(given))])
 }
 
@@ -165,6 +170,25 @@ with_references <- function(x) {
       x$original$samples[[column]] <- first(x$original$samples[[column]], reference[[column]])
     }
   }
+  x
+}
+
+# Puts the first level of `columns` back in its sorted place. Where the others are not sorted, the
+# order is the user's own, and stays.
+without_references <- function(x, columns) {
+  sorted <- function(values) {
+    levels <- as.character(levels(values))
+    numbers <- rs_parse_numbers(levels)
+    usual <- levels[order(if (anyNA(numbers)) levels else numbers, method = "radix")]
+    if (is.factor(values) && identical(setdiff(usual, levels[1]), levels[-1])) {
+      factor(values, usual)
+    } else {
+      values
+    }
+  }
+  x$samples[columns] <- lapply(x$samples[columns], sorted)
+  columns <- intersect(columns, names(x$original$samples))
+  x$original$samples[columns] <- lapply(x$original$samples[columns], sorted)
   x
 }
 

@@ -14,6 +14,7 @@
 #' @param group Optionally a metadata column; by default the design's.
 #' @param replicates The metadata column that names what was injected more than once; by default the
 #'   design's. Such a unit counts once, and is detected if any of its injections is.
+#'   `add_detections()` counts as its `result` did.
 #' @param result A comparison of pairs of groups, such as that of [test_t()] or [test_dunn()].
 #' @returns
 #' * `detected()`: a logical matrix of samples by features.
@@ -54,7 +55,13 @@ add_detections <- function(result, x, replicates = NULL) {
   }
   about <- need_details(result)
   x <- check_study(x)
-  replicates <- design_replicates(x, evaluated(replicates, "replicates") %||% about[["replicates"]])
+  # A result of these very files counted each of them, whatever the design says.
+  by_files <- all(about$context$samples$sample %in% rownames(x))
+  replicates <- stated_or(
+    replicates,
+    "replicates",
+    about[["replicates"]] %||% if (!by_files) design_replicates(x, NULL)
+  )
   x <- without_controls(x, about$group)
   locate(unique(result$feature), colnames(x), "feature")
   terms <- result[["term"]] %||% rep(about$group, nrow(result))
@@ -113,3 +120,15 @@ from_origin <- function(routine, x, ...) {
 
 # The table with zero wherever the study, as it was read, had no signal.
 measured_values <- function(x) from_origin(rs_measured, x, table = x$intensities)
+
+# `detected()` where the values no longer show it, as after imputation; else NULL.
+hidden_detections <- function(x) {
+  seen <- detected(x)
+  if (!identical(seen, !is.na(x$intensities) & x$intensities != 0)) seen
+}
+
+# For a study that was made from cleaned values: `seen` is a samples by features matrix.
+with_detections <- function(x, seen) {
+  x$original$intensities[!seen] <- 0
+  x
+}

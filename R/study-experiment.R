@@ -19,10 +19,8 @@ as_summarized_experiment <- function(x) {
   columns <- function(table) {
     S4Vectors::DataFrame(table[-1], row.names = table[[1]], check.names = FALSE)
   }
-  assays <- list(intensity = x$intensities, detected = detected(x))
-  if (identical(assays$detected, !is.na(x$intensities) & x$intensities != 0)) {
-    assays$detected <- NULL
-  }
+  assays <- list(intensity = x$intensities)
+  assays$detected <- hidden_detections(x)
   kept <- c("network", "scale", "provenance", "design", "cleaning", "format_version")
   SummarizedExperiment::SummarizedExperiment(
     assays = lapply(assays, t),
@@ -87,7 +85,7 @@ with_own_parts <- function(study, own, assays, assay) {
       study$scale <- own$scale
     }
     if ("detected" %in% names(assays)) {
-      study$original$intensities[!t(as.matrix(assays[["detected"]]))] <- 0
+      study <- with_detections(study, t(as.matrix(assays[["detected"]])))
     }
   }
   with_remaining_design(study)

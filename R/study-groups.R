@@ -47,10 +47,11 @@ as_groups <- function(values) {
 }
 
 # A factor with NA for the samples that are left out, of which the user is told. A comparison, which
-# needs more than one group, also leaves out the design's blanks and QCs.
+# needs more than one group, also leaves out the design's blanks and QCs. Other steps keep those
+# that form groups of their own.
 sample_groups <- function(x, group, fewest = 2, arg = "group") {
   values <- metadata_column(x$samples, group, arg)
-  controls <- uncompared_controls(x, group) & fewest > 1
+  controls <- if (fewest > 1) uncompared_controls(x, group) else mislabelled_controls(x, group)
   groups <- as_groups(replace(values, controls, NA))
   if (nlevels(groups) < fewest) {
     fail(

@@ -56,8 +56,8 @@ short_labels <- function(features, width = 28) {
 #' @param x The study. Features that it has since dropped are found too.
 #' @param columns The columns of [feature_info()] to add. By default `mz`, `rt`, `name` and
 #'   `component`; `TRUE` adds all.
-#' @returns A plain data frame, with those columns after `feature`. A column of the result whose name
-#'   is taken gets a number.
+#' @returns A plain data frame, with those columns after `feature`. A column of the result whose
+#'   name is taken gets a number.
 #' @examples
 #' study <- example_study("clean")
 #' head(add_feature_info(test_kruskal(study, "ATTRIBUTE_Area"), study))

@@ -27,14 +27,18 @@ needed <- function(value, arg) {
     fail(
       "argument",
       sprintf("`%s` is needed, and has no default.", arg),
-      "Give it here, or state it once for all steps with `set_design()`."
+      "Give it here, or state it once for all steps with `set_design()`.",
+      if (arg == "group") {
+        "In a design's formula, a column of numbers is a group only as `factor(column)`."
+      }
     )
 }
 
 # The column of groups: the design's first factor.
 design_group <- function(x, group) {
   stated_or(group, "group", {
-    factors <- design_factors(x)
+    # A study of only QCs has none of the groups.
+    factors <- Filter(function(column) !all(is.na(x$samples[[column]])), design_factors(x))
     if (length(factors) > 0 && length(fixed_columns(x$design$formula)) > 1) {
       tell(sprintf(
         "This takes one column of groups, so it uses %s and ignores %s. Choose with `group`.",
@@ -88,8 +92,9 @@ needed_marks <- function(x, values, role, type) {
   if (!is.null(type)) {
     metadata_column(x$samples, type, "type")
   }
+  left_out <- is.null(values)
   values <- design_marks(x, values, role, type)
-  if (is.null(values) && !is.null(x$design[[role]]) && identical(type, x$design$type)) {
+  if (left_out && is.null(values) && !is.null(x$design[[role]]) && identical(type, x$design$type)) {
     fail(
       "data",
       sprintf(
@@ -110,11 +115,23 @@ is_control <- function(x, roles = c("blanks", "qc")) {
 }
 
 # The blanks and QCs that a comparison by `group` leaves out. It keeps them if they are all that
-# there is to compare, as when `group` is a column of just "Blank", "QC" and "Sample".
+# there is to compare: in a study of only QCs, or by a column of just "Blank", "QC" and "Sample".
 uncompared_controls <- function(x, group) {
   controls <- is_control(x)
-  wanted <- identical(group, x$design$type) && nlevels(as_groups(x$samples[[group]][!controls])) < 2
+  type <- x$design$type
+  by_type <- identical(if (rlang::is_formula(group)) all.vars(group) else group, type)
+  wanted <- all(controls) || (by_type && nlevels(as_groups(x$samples[[type]][!controls])) < 2)
   controls & !wanted
+}
+
+# The blanks and QCs that have the label of a group of samples, in one of the design's factors.
+mislabelled_controls <- function(x, group) {
+  controls <- is_control(x) & group %in% formula_columns(x$design$formula)
+  if (!any(controls)) {
+    return(controls)
+  }
+  labels <- x$samples[[group]]
+  controls & !is.na(labels) & labels %in% labels[!controls]
 }
 
 without_controls <- function(x, group = NULL) {

@@ -1,13 +1,14 @@
 #' Describe each feature in each group
 #'
-#' Gives the numbers behind the box plots of [plot_features()], and the means from which fold changes
-#' come. Missing values are skipped. Imputed ones count as they are, so look at `detected` too.
+#' Gives the numbers behind the box plots of [plot_features()], and the means from which fold
+#' changes come. Missing values are skipped. Imputed ones count as they are, so look at `detected`
+#' too.
 #'
 #' @inheritParams test_anova
 #' @param group Optionally a metadata column; by default the design's.
-#' @returns A data frame with a row for each `feature` and `group`: the `n` values, in how many of the
-#'   samples it was `detected`, `mean`, `sd`, `min`, the quartiles `lower`, `median` and `upper` as
-#'   [stats::quantile()] gives them, and `max`.
+#' @returns A data frame with a row for each `feature` and `group`: the `n` values, in how many of
+#'   the samples it was `detected`, `mean`, `sd`, `min`, the quartiles `lower`, `median` and `upper`
+#'   as [stats::quantile()] gives them, and `max`.
 #' @examples
 #' head(summarise_features(example_study("clean"), "ATTRIBUTE_Area"))
 #' @export

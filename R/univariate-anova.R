@@ -12,8 +12,8 @@
 #' 60 to 64 (ANOVA) and 65 to 68 (Tukey).
 #'
 #' @inheritParams intensities
-#' @param group The name of a metadata column. It is categorical even if it holds numbers. By default
-#'   it is the design's; see [set_design()].
+#' @param group The name of a metadata column. It is categorical even if it holds numbers. By
+#'   default it is the design's; see [set_design()].
 #' @param by `"terms"` adjusts each term for those before it, as [stats::anova()] does, so their
 #'   order matters unless the design is balanced. `"margin"` adjusts it for all that do not contain
 #'   it, as the type II of `car::Anova()`. `"model"` tests all terms together.

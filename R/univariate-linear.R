@@ -12,7 +12,8 @@
 #' `anova_fixed`.
 #'
 #' @inheritParams test_anova
-#' @param group A one-sided formula of metadata columns, or the name of one; by default the design's.
+#' @param group A one-sided formula of metadata columns, or the name of one; by default the
+#'   design's.
 #' @returns `test_contrasts()`: a data frame as described in [per-feature-tests], with `term`, the
 #'   two means, `estimate` with its `std_error` and 95% limits, `statistic` (t) and `df`. `p_value`
 #'   is not adjusted for the number of pairs.

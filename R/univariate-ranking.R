@@ -9,11 +9,12 @@
 #'   [test_kruskal()] and [fit_forest()]. A feature that one could not test ranks last in it.
 #' @param group The metadata column of groups; by default that of the first result.
 #' @returns A data frame with the best feature first: `feature`, `mean_rank`, the groups with the
-#'   `highest` and `lowest` mean, the `log2_fold_change` between these two, and in how many samples of
-#'   the highest it was `detected`.
+#'   `highest` and `lowest` mean, the `log2_fold_change` between these two, and in how many samples
+#'   of the highest it was `detected`.
 #' @examples
 #' study <- collapse_samples(example_study("clean"), "ATTRIBUTE_Extract")
-#' head(rank_features(study, test_kruskal(study, "ATTRIBUTE_Area"), fit_forest(study, "ATTRIBUTE_Area")))
+#' kruskal <- test_kruskal(study, "ATTRIBUTE_Area")
+#' head(rank_features(study, kruskal, fit_forest(study, "ATTRIBUTE_Area")))
 #' @export
 rank_features <- function(x, ..., group = NULL, replicates = NULL) {
   x <- check_study(x)

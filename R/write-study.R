@@ -3,8 +3,8 @@
 #' Every format has the intensities, the metadata and the features' columns, with numbers to the
 #' last digit, and with a network `edges.csv`. `read_study(dir)` reads the folder back into an equal
 #' study: `peakstats.csv` there records the columns' types, the order of factor levels, the design,
-#' and whether the values are logarithms or centred. Which values were imputed, and what the cleaning
-#' learned, are only kept by [saveRDS()].
+#' and whether the values are logarithms or centred. After imputation, `detected.csv` tells which
+#' values were measured. What the cleaning learned is only kept by [saveRDS()].
 #'
 #' | `format` | intensities | metadata | features |
 #' |---|---|---|---|
@@ -60,6 +60,8 @@ write_study <- function(x, dir, format = "csv", group = NULL, overwrite = FALSE)
   if (format == "csv") {
     tables$provenance <- x$provenance
   }
+  seen <- hidden_detections(x)
+  tables$detected <- if (!is.null(seen)) wide_table(replace_values(x, seen + 0))
   tables <- Filter(Negate(is.null), tables)
 
   files <- c(layout$files, shared_files)
@@ -73,6 +75,7 @@ write_study <- function(x, dir, format = "csv", group = NULL, overwrite = FALSE)
         keys <- switch(
           part,
           network = 1:2,
+          detected = ,
           table = seq_along(tables$table),
           metadata = ,
           features = 1

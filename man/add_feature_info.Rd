@@ -16,8 +16,8 @@ are used.}
 \code{component}; \code{TRUE} adds all.}
 }
 \value{
-A plain data frame, with those columns after \code{feature}. A column of the result whose name
-is taken gets a number.
+A plain data frame, with those columns after \code{feature}. A column of the result whose
+name is taken gets a number.
 }
 \description{
 Put m/z, retention time and name beside a result

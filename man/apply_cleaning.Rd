@@ -21,9 +21,12 @@ values for all of these, and can no longer be compared with the first ones. This
 study's. \link[=predict.peakstats_classifier]{predict()} does so by itself.
 }
 \details{
-Every sample of \code{new} is kept, and its result does not depend on the others. Steps that \code{new}
-went through together with \code{like}, before the two were parted, are not repeated. If \code{new} was
-cleaned in any other way, it is refused.
+Every sample of \code{new} is kept, and a new sample's result does not depend on those that come with
+it. Steps that \code{new} went through together with \code{like}, before the two were parted, are not
+repeated. If \code{new} was cleaned in any other way, it is refused.
+
+A study that was made from cleaned values, as by \code{\link[=as_study]{as_study()}}, does not know its history. If the
+size of its values shows that, it is taken as it is, with a warning. That cannot always be seen.
 
 Some steps cannot be replayed, and say so: \code{\link[=correct_drift]{correct_drift()}}, \code{\link[=correct_batch]{correct_batch()}}, and imputation
 within groups or by \code{"knn"}, \code{"forest"}, \code{"normal"} or \code{"poisson"}. Take all samples through such

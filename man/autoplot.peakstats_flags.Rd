@@ -34,7 +34,8 @@ A ggplot. Bands are 95\% prediction intervals.
 \description{
 By default, the figures behind the verdict with their limits: histograms for most flags, the
 samples and features marked most for \code{\link[=flag_bland_altman]{flag_bland_altman()}}, the strongest trends for
-\code{\link[=flag_run_order]{flag_run_order()}}, and each sample's distance for \code{\link[=flag_distance]{flag_distance()}}.
+\code{\link[=flag_run_order]{flag_run_order()}}, each sample's distance for \code{\link[=flag_distance]{flag_distance()}}, and its ratio for
+\code{\link[=find_repeats]{find_repeats()}}.
 }
 \examples{
 quality <- flag_qc(example_study(), "ATTRIBUTE_Sample_Type", "QC", samples = "Sample")

@@ -12,8 +12,8 @@ and tuned, but makes no held-out predictions.}
 
 \item{replicates}{A metadata column that names what was injected more than once, such as the
 extract. The injections of such a unit stay together in every fold, bag and permutation, and
-the limits of an accuracy count units. A sample without a value is a unit of its own. By default
-it is the design's, and \code{FALSE} ignores that.}
+the limits of an accuracy count units. A sample without a value is a unit of its own. By
+default it is the design's, and \code{FALSE} ignores that.}
 }
 \description{
 With more features than samples, any classifier can fit random labels perfectly. So every figure

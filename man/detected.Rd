@@ -18,7 +18,8 @@ add_detections(result, x, replicates = NULL)
 \item{group}{Optionally a metadata column; by default the design's.}
 
 \item{replicates}{The metadata column that names what was injected more than once; by default the
-design's. Such a unit counts once, and is detected if any of its injections is.}
+design's. Such a unit counts once, and is detected if any of its injections is.
+\code{add_detections()} counts as its \code{result} did.}
 
 \item{result}{A comparison of pairs of groups, such as that of \code{\link[=test_t]{test_t()}} or \code{\link[=test_dunn]{test_dunn()}}.}
 }

@@ -20,8 +20,8 @@ fit_elastic_net(
 \arguments{
 \item{x}{A study.}
 
-\item{group}{The name of a metadata column. It is categorical even if it holds numbers. By default
-it is the design's; see \code{\link[=set_design]{set_design()}}.}
+\item{group}{The name of a metadata column. It is categorical even if it holds numbers. By
+default it is the design's; see \code{\link[=set_design]{set_design()}}.}
 
 \item{alpha}{1 is the LASSO, which selects few features, and 0 ridge regression, which keeps all.}
 

@@ -23,8 +23,8 @@ fit_svm(
 \arguments{
 \item{x}{A study.}
 
-\item{group}{The name of a metadata column. It is categorical even if it holds numbers. By default
-it is the design's; see \code{\link[=set_design]{set_design()}}.}
+\item{group}{The name of a metadata column. It is categorical even if it holds numbers. By
+default it is the design's; see \code{\link[=set_design]{set_design()}}.}
 
 \item{kernel}{For samples u and v: \code{"linear"}, u'v; \code{"polynomial"}, (\code{gamma} u'v +
 \code{coef0})^\code{degree}; \code{"radial"}, exp(-\code{gamma} |u - v|^2); \code{"sigmoid"}, tanh(\code{gamma} u'v +

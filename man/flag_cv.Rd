@@ -20,8 +20,8 @@ flagged. \verb{$summary} has each group's \code{cutoff}.
 }
 \description{
 In each group, flags the \code{share} of features with the largest coefficient of variation (CV), and
-those whose mean is zero. The cutoff is rounded to three digits, as in SECIMTools. Some are always
-flagged: to judge by a fixed standard, use \code{\link[=flag_qc]{flag_qc()}}.
+those whose mean is zero. The cutoff is rounded to three digits, as in SECIMTools. Some are
+always flagged: to judge by a fixed standard, use \code{\link[=flag_qc]{flag_qc()}}.
 }
 \section{SECIMTools}{
 

@@ -57,7 +57,7 @@ None. \code{\link[=run_protocol]{run_protocol()}} reports it when there are QCs.
 }
 
 \examples{
-quality <- flag_qc(example_study(), type = "ATTRIBUTE_Sample_Type", qc = "QC", samples = "Sample")
+quality <- flag_qc(set_design(example_study(), blanks = "Blank", qc = "QC"))
 quality
 plot(quality)
 }

@@ -21,8 +21,8 @@ normalize_samples(
 
 \item{group}{The same as \code{type}, which can be given here without its name.}
 
-\item{qc}{For PQN, the value or values of \code{type} that mark the samples to take the reference from.
-By default those are the design's QCs, or without any all samples; \code{FALSE} uses all.}
+\item{qc}{For PQN, the value or values of \code{type} that mark the samples to take the reference
+from. By default those are the design's QCs, or without any all samples; \code{FALSE} uses all.}
 
 \item{skip_imputed}{Whether to work out each sample's divisor as if \code{\link[=impute_missing]{impute_missing()}} had not
 been run. Choose it for PQN on a table with many imputed values, whose quotients are noise.}

@@ -20,8 +20,8 @@ and \code{FALSE} ignores that.}
 }
 \value{
 A data frame with the best feature first: \code{feature}, \code{mean_rank}, the groups with the
-\code{highest} and \code{lowest} mean, the \code{log2_fold_change} between these two, and in how many samples of
-the highest it was \code{detected}.
+\code{highest} and \code{lowest} mean, the \code{log2_fold_change} between these two, and in how many samples
+of the highest it was \code{detected}.
 }
 \description{
 Orders the features by their mean rank in tests (by p-value) and classifiers (by importance), and
@@ -30,5 +30,6 @@ the top is no finding, so judge by the adjusted p-values.
 }
 \examples{
 study <- collapse_samples(example_study("clean"), "ATTRIBUTE_Extract")
-head(rank_features(study, test_kruskal(study, "ATTRIBUTE_Area"), fit_forest(study, "ATTRIBUTE_Area")))
+kruskal <- test_kruskal(study, "ATTRIBUTE_Area")
+head(rank_features(study, kruskal, fit_forest(study, "ATTRIBUTE_Area")))
 }

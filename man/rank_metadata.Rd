@@ -10,8 +10,8 @@ rank_metadata(x, columns = NULL, distance = "euclidean")
 \item{x}{A study.}
 
 \item{columns}{The metadata columns, each taken as groups. By default all that have a value for
-every sample, and at least four samples a group on average. The design's blanks and QCs are left
-out.}
+every sample, and at least four samples a group on average. The design's blanks and QCs are
+left out.}
 
 \item{distance}{The name of a distance (see \code{\link[=sample_distances]{sample_distances()}}), or a \code{dist} object labelled by
 sample.}

@@ -143,9 +143,9 @@ A list, invisibly, of \code{study} (the analysed table), \code{stages} (all six)
 each analysis that could be made (\code{qc}, \code{run_order}, \code{pcoa}, \code{permanova}, \code{dispersion}, \code{tree},
 \code{cluster_choice}, \code{feature_clusters}, \code{sample_clusters}, \code{forest}, \code{normality}, \code{levene},
 \code{bartlett}, \code{anova}, \code{tukey}, \code{t}, \code{wilcoxon}, \code{kruskal}, \code{dunn}, \code{families}, \code{canopus},
-\code{npclassifier}, \code{robustness}), the report's \code{findings}, \code{cautions}, \code{left_out} and \code{methods}, and
-the \code{settings}. With \code{dir} it also has that, and the figures as \code{plots}. Other entries are what
-\code{\link[=write_report]{write_report()}} needs.
+\code{npclassifier}, \code{robustness}), the report's \code{findings}, \code{cautions}, \code{left_out} and \code{methods},
+and the \code{settings}. With \code{dir} it also has that, and the figures as \code{plots}. Other entries are
+what \code{\link[=write_report]{write_report()}} needs.
 }
 \description{
 Cleans a study, and runs the protocol's multivariate and per-feature statistics. With \code{dir}, it

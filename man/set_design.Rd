@@ -54,7 +54,8 @@ argument that you give wins, and \code{FALSE} ignores the design's, as in \code{
 }
 \details{
 \itemize{
-\item Tests and classifiers leave out the blanks and QCs, and count repeat injections once.
+\item Tests and classifiers leave out the blanks and QCs, and count repeat injections once. Flags and
+plots keep them, but never as members of a group of samples.
 \item A function that takes a formula gets the whole of it. One that compares the groups of one
 column gets the formula's first factor, and says so if there are others.
 \item Cleaning takes the blanks, QCs, batches and order, but never the factors. Cleaning that knows

@@ -16,13 +16,14 @@ extract. The injections of each such unit are averaged first. By default it is t
 and \code{FALSE} ignores that.}
 }
 \value{
-A data frame with a row for each \code{feature} and \code{group}: the \code{n} values, in how many of the
-samples it was \code{detected}, \code{mean}, \code{sd}, \code{min}, the quartiles \code{lower}, \code{median} and \code{upper} as
-\code{\link[stats:quantile]{stats::quantile()}} gives them, and \code{max}.
+A data frame with a row for each \code{feature} and \code{group}: the \code{n} values, in how many of
+the samples it was \code{detected}, \code{mean}, \code{sd}, \code{min}, the quartiles \code{lower}, \code{median} and \code{upper}
+as \code{\link[stats:quantile]{stats::quantile()}} gives them, and \code{max}.
 }
 \description{
-Gives the numbers behind the box plots of \code{\link[=plot_features]{plot_features()}}, and the means from which fold changes
-come. Missing values are skipped. Imputed ones count as they are, so look at \code{detected} too.
+Gives the numbers behind the box plots of \code{\link[=plot_features]{plot_features()}}, and the means from which fold
+changes come. Missing values are skipped. Imputed ones count as they are, so look at \code{detected}
+too.
 }
 \examples{
 head(summarise_features(example_study("clean"), "ATTRIBUTE_Area"))

@@ -18,7 +18,8 @@ model_residuals(x, group = NULL, replicates = NULL)
 \arguments{
 \item{x}{A study.}
 
-\item{group}{A one-sided formula of metadata columns, or the name of one; by default the design's.}
+\item{group}{A one-sided formula of metadata columns, or the name of one; by default the
+design's.}
 
 \item{adjust}{How to adjust p-values across features; see \code{\link[=adjust_p]{adjust_p()}}.}
 

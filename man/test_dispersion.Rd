@@ -15,8 +15,8 @@ test_dispersion(
 \arguments{
 \item{x}{A study.}
 
-\item{group}{The name of a metadata column. It is categorical even if it holds numbers. By default
-it is the design's; see \code{\link[=set_design]{set_design()}}.}
+\item{group}{The name of a metadata column. It is categorical even if it holds numbers. By
+default it is the design's; see \code{\link[=set_design]{set_design()}}.}
 
 \item{distance}{The name of a distance (see \code{\link[=sample_distances]{sample_distances()}}), or a \code{dist} object labelled by
 sample.}

@@ -9,8 +9,8 @@ test_friedman(x, group = NULL, pair = NULL, adjust = "BH", replicates = NULL)
 \arguments{
 \item{x}{A study.}
 
-\item{group}{The name of a metadata column. It is categorical even if it holds numbers. By default
-it is the design's; see \code{\link[=set_design]{set_design()}}.}
+\item{group}{The name of a metadata column. It is categorical even if it holds numbers. By
+default it is the design's; see \code{\link[=set_design]{set_design()}}.}
 
 \item{pair}{The metadata column that names the unit, such as the subject or the site. By default
 it is the design's random factor.}

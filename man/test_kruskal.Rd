@@ -18,8 +18,8 @@ test_dunn(x, group = NULL, pairs = "BH", adjust = "BH", replicates = NULL)
 \arguments{
 \item{x}{A study.}
 
-\item{group}{The name of a metadata column. It is categorical even if it holds numbers. By default
-it is the design's; see \code{\link[=set_design]{set_design()}}.}
+\item{group}{The name of a metadata column. It is categorical even if it holds numbers. By
+default it is the design's; see \code{\link[=set_design]{set_design()}}.}
 
 \item{adjust}{How to adjust p-values across features; see \code{\link[=adjust_p]{adjust_p()}}.}
 

@@ -26,8 +26,8 @@ test_meta(
 
 \item{x}{A study.}
 
-\item{group}{The name of a metadata column. It is categorical even if it holds numbers. By default
-it is the design's; see \code{\link[=set_design]{set_design()}}.}
+\item{group}{The name of a metadata column. It is categorical even if it holds numbers. By
+default it is the design's; see \code{\link[=set_design]{set_design()}}.}
 
 \item{batch}{The metadata column of batches or studies; by default the design's.}
 

@@ -26,8 +26,8 @@ plot_stages(
 \arguments{
 \item{studies}{A named list of studies.}
 
-\item{group}{The name of a metadata column. It is categorical even if it holds numbers. By default
-it is the design's; see \code{\link[=set_design]{set_design()}}.}
+\item{group}{The name of a metadata column. It is categorical even if it holds numbers. By
+default it is the design's; see \code{\link[=set_design]{set_design()}}.}
 
 \item{distance}{The name of a distance; see \code{\link[=sample_distances]{sample_distances()}}.}
 
@@ -42,8 +42,8 @@ R's own random numbers are left alone.}
 }
 \value{
 \code{test_stages()} returns a fit. Its \verb{$summary} has a row for each \code{stage}, with
-PERMANOVA's \code{r2}, \code{statistic} and \code{p_value}, and \code{p_dispersion}. \verb{$stages} has the whole \code{pcoa},
-\code{permanova} and \code{dispersion} of each. \code{plot_stages()} returns a patchwork of ggplots.
+PERMANOVA's \code{r2}, \code{statistic} and \code{p_value}, and \code{p_dispersion}. \verb{$stages} has the whole
+\code{pcoa}, \code{permanova} and \code{dispersion} of each. \code{plot_stages()} returns a patchwork of ggplots.
 }
 \description{
 Makes a PCoA of each study, with PERMANOVA and the dispersion test on the groups that are large

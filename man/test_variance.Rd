@@ -16,8 +16,8 @@ test_variance(
 \arguments{
 \item{x}{A study.}
 
-\item{group}{The name of a metadata column. It is categorical even if it holds numbers. By default
-it is the design's; see \code{\link[=set_design]{set_design()}}.}
+\item{group}{The name of a metadata column. It is categorical even if it holds numbers. By
+default it is the design's; see \code{\link[=set_design]{set_design()}}.}
 
 \item{method}{\code{"levene"} or \code{"bartlett"}.}
 

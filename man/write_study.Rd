@@ -25,8 +25,8 @@ The paths of the files, invisibly, named \code{table}, \code{metadata}, \code{fe
 Every format has the intensities, the metadata and the features' columns, with numbers to the
 last digit, and with a network \code{edges.csv}. \code{read_study(dir)} reads the folder back into an equal
 study: \code{peakstats.csv} there records the columns' types, the order of factor levels, the design,
-and whether the values are logarithms or centred. Which values were imputed, and what the cleaning
-learned, are only kept by \code{\link[=saveRDS]{saveRDS()}}.
+and whether the values are logarithms or centred. After imputation, \code{detected.csv} tells which
+values were measured. What the cleaning learned is only kept by \code{\link[=saveRDS]{saveRDS()}}.
 }
 \details{
 \tabular{llll}{

@@ -5,7 +5,8 @@ parted <- function(study) {
 }
 
 example_samples <- function() {
-  filter_samples(example_study()[, 1:80], ATTRIBUTE_Sample_Type == "Sample")
+  study <- example_study()
+  study[sample_info(study)$ATTRIBUTE_Sample_Type == "Sample", 1:80]
 }
 
 usual_cleaning <- function(x) {
@@ -59,7 +60,7 @@ test_that("every step that can be replayed gives its own study again, and each n
     usual_cleaning
   )
   for (clean in steps) {
-    like <- suppressWarnings(clean(study$first), "peakstats_warning_incomplete")
+    like <- suppressWarnings(clean(study$first), "peakstats_warning")
     expect_close(intensities(apply_cleaning(study$first, like)), intensities(like), 1e-14)
     together <- apply_cleaning(study$new, like)
     expect_identical(intensities(apply_cleaning(study$new[7, ], like)), intensities(together[7, ]))
@@ -71,7 +72,7 @@ test_that("every step that can be replayed gives its own study again, and each n
 
 test_that("gaps of new samples are drawn below the first study's limit", {
   like <- impute_missing(toy_study(cbind(a = c(500, 0, 900), b = c(700, 800, 600))))
-  new <- toy_study(cbind(a = c(3, numeric(400)), b = 0))
+  new <- toy_study(cbind(a = c(100, numeric(400)), b = 0))
   drawn <- intensities(apply_cleaning(new, like))[!detected(new)]
   expect_true(all(drawn >= 1 & drawn <= 500))
   expect_gt(suppressWarnings(ks.test(drawn, "punif", 1, 500))$p.value, 0.01)
@@ -104,7 +105,7 @@ test_that("predict() cleans data as read, and refuses data that were cleaned apa
   expect_refusal(predict(fits[[2]], new[, -1]), "lacks 1 feature")
 })
 
-test_that("steps that were taken together are not taken again, and steps that learn nothing may be apart", {
+test_that("shared steps are not taken again, and steps that learn nothing may be taken apart", {
   study <- parted(normalize_samples(impute_missing(example_samples(), "half_min"), "pqn"))
   like <- scale_features(transform_intensities(study$first[, 1:9]))
   logs <- log(intensities(study$first)[, 1:9])
@@ -124,7 +125,7 @@ test_that("steps that were taken together are not taken again, and steps that le
   expect_refusal(apply_cleaning(raw$new[, 1:5], tic), "that `normalize_samples()` uses")
 })
 
-test_that("a step that cannot be replayed says so, unless it was taken together or has nothing to do", {
+test_that("a step that cannot be replayed says so, unless it was shared or has nothing to do", {
   study <- example_samples()
   raw <- parted(study)
   cleanings <- list(
@@ -164,4 +165,31 @@ test_that("cleaned values that have lost their history are not cleaned twice, an
   skip_if_not_installed("SummarizedExperiment")
   copy <- as_study(as_summarized_experiment(study$new))
   expect_identical(expect_silent(predict(fit, copy)), predict(fit, study$new))
+})
+
+test_that("a training study that has lost its history takes its fellows, and warns of raw data", {
+  raw <- parted(example_samples())
+  clean <- parted(normalize_samples(impute_missing(example_samples())))
+  rebuilt <- as_study(intensities(clean$first), sample_info(clean$first))
+  for (first in list(rebuilt, transform_intensities(rebuilt))) {
+    fit <- fit_forest(first, "ATTRIBUTE_Area", 50)
+    expect_warning(predicted <- predict(fit, clean$new), class = "peakstats_warning_unchecked")
+    expect_identical(predicted, predict(fit, as_study(intensities(clean$new))))
+    expect_warning(
+      predict(fit, as_study(intensities(raw$new) + 1)),
+      class = "peakstats_warning_level"
+    )
+  }
+})
+
+test_that("another unit is still cleaned; another table, or gaps filled apart, are refused", {
+  study <- parted(example_samples())
+  like <- transform_intensities(normalize_samples(impute_missing(study$first, "half_min")))
+  complete <- study$new[, colSums(!detected(study$new)) == 0]
+  tic <- transform_intensities(normalize_samples(study$first[, colnames(complete)]), offset = 1e-9)
+  expect_warning(small <- apply_cleaning(as_study(intensities(complete) / 3e4), tic), "unit")
+  expect_close(intensities(small), intensities(apply_cleaning(complete, tic)))
+  expect_refusal(apply_cleaning(simulate_study(seed = 7), like), "other m/z values")
+  shifted <- function(x) transform_intensities(x, offset = 1)
+  expect_refusal(apply_cleaning(shifted(impute_missing(study$new)), shifted(study$first)), "apart")
 })

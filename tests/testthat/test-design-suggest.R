@@ -152,3 +152,27 @@ test_that("any metadata gives a design that set_design() takes", {
     suggested(study)
   }
 })
+
+test_that("a group that is only named like QCs, and other ordinary layouts, are read right", {
+  habitats <- data.frame(habitat = rep(c("Tide pool", "Open water"), 6))
+  expect_suggests(noise_study(habitats), formula = "habitat", guesses = "qc")
+  plants <- data.frame(order = rep(c("Poales", "Rosales"), 6), date = rep(c("d1", "d2"), each = 6))
+  expect_suggests(noise_study(plants), formula = "order", batch = "date", guesses = "batch")
+  switches <- data.frame(g = c(rep(c("a", "b"), 5), "a", "b"), is_qc = 1:12 > 10)
+  expect_suggests(noise_study(switches), formula = "g", type = "is_qc", qc = "TRUE")
+  repeats <- expand.grid(
+    tech_rep = 1:2,
+    bio_rep = 1:3,
+    strain = c("x", "y"),
+    stringsAsFactors = FALSE
+  )
+  expect_suggests(noise_study(repeats), formula = "strain", guesses = "replicates")
+})
+
+test_that("a name that the C locale cannot put into a formula is still proposed", {
+  study <- noise_study(data.frame(g = rep(c("a", "b"), 4)))
+  names(sample_info(study))[2] <- "Gr\u00f6\u00dfe"
+  withr::local_locale(c(LC_CTYPE = "C"))
+  designed <- set_design(study, expect_silent(suggest_design(study)))
+  expect_identical(test_t(designed)$p_value, test_t(study, "Gr\u00f6\u00dfe")$p_value)
+})

@@ -68,12 +68,14 @@ test_that("a design survives subsetting, saving, text files and SummarizedExperi
   survives(as_study(as_summarized_experiment(study)[1:20, 10:50]))
 })
 
-test_that("a formula in a written folder is never run", {
+test_that("a formula in a written folder is never run, and a damaged description is named", {
   dir <- withr::local_tempdir()
   write_study(designed_example()[, 1:5], dir)
   path <- file.path(dir, "peakstats.csv")
   writeLines(sub("~ ATTRIBUTE_Area", "~ stop(ATTRIBUTE_Area)", readLines(path), fixed = TRUE), path)
   expect_refusal(hushed(read_study(dir)), "cannot call `stop`")
+  writeLines(readLines(path)[-3], path)
+  expect_refusal(read_study(dir), "is not as `write_study()` wrote it")
 })
 
 test_that("a role goes with its column, and says so", {
@@ -115,10 +117,8 @@ test_that("cleaning and flags take from the design what they would be given", {
   same(normalize_samples(study, "pqn", qc = FALSE), normalize_samples(plain, "pqn"))
   same(normalize_samples(study), normalize_samples(plain))
   # Cleaning never sees the factors.
-  same(
-    impute_missing(study, "median", row_cutoff = 1),
-    impute_missing(plain, "median", row_cutoff = 1)
-  )
+  seen <- colSums(detected(plain)) > nrow(plain) / 2
+  same(impute_missing(study[, seen], "median"), impute_missing(plain[, seen], "median"))
 
   alike <- function(designed, given) {
     expect_identical(hushed(designed)$features, hushed(given)$features)
@@ -216,4 +216,31 @@ test_that("a random factor pairs the samples where it can, and is warned of wher
   dependent(test_robustness(study, "diet", seeds = 1, normalizations = "none"))
   expect_silent(test_permanova(study, strata = "mouse"))
   expect_silent(test_t(hushed(collapse_samples(study, "mouse")), "diet"))
+})
+
+test_that("a blank with a group's label is no member of it, and QCs alone can be described", {
+  plain <- noise_study(data.frame(g = rep(c("a", "b"), 6), kind = rep(c("s", "blank"), c(8, 4))))
+  study <- set_design(plain, ~g, blanks = "blank")
+  expect_identical(flag_cv(study)$features, flag_cv(plain[1:8, ], "g")$features)
+  expect_identical(sample_info(hushed(collapse_samples(study, "g")))$n, c(4L, 4L))
+  expect_identical(nrow(plot_features(study, "V1")$data), 8L)
+  expect_identical(unique(test_anova(study, ~kind)$df_residual), 10)
+
+  qcs <- filter_samples(designed_example(), ATTRIBUTE_Sample_Type == "QC")
+  expect_identical(unique(summarise_features(qcs)$n), 9)
+  expect_identical(flag_cv(qcs)$summary$group, "all")
+})
+
+test_that("removing a role undoes it", {
+  study <- designed_example(reference = c(ATTRIBUTE_Area = "Harbour"))
+  first <- function(x) levels(sample_info(x)$ATTRIBUTE_Area)[1]
+  expect_identical(first(set_design(study, reference = FALSE)), "Estuary")
+  expect_identical(first(set_design(study, reference = c(ATTRIBUTE_Month = "Oct"))), "Estuary")
+  expect_identical(first(set_design(study, batch = FALSE)), "Harbour")
+  expect_null(unlist(study_design(set_design(study, type = FALSE))[c("type", "blanks", "qc")]))
+  expect_refusal(flag_qc(study, qc = FALSE), "`qc` is needed")
+  expect_identical(
+    intensities(normalize_samples(study, "pqn", type = FALSE)),
+    intensities(normalize_samples(example_study(), "pqn"))
+  )
 })

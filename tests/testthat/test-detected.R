@@ -1,4 +1,4 @@
-test_on_both("what was measured stays known through cleaning, subsetting and SummarizedExperiment", {
+test_on_both("what was measured stays known through cleaning and every export", {
   study <- yeast_cultures()
   measured <- intensities(study) > 0
   kept <- rev(which(colSums(measured) > 0))
@@ -8,6 +8,11 @@ test_on_both("what was measured stays known through cleaning, subsetting and Sum
   groups <- groups_of(clean, strain)
   expect_identical(counts$detected, as.vector(rowsum(measured[-2, kept] + 0L, groups)))
   expect_identical(counts$n, rep(tabulate(groups), ncol(clean)))
+  for (format in c("csv", "w4m")) {
+    dir <- withr::local_tempdir()
+    write_study(clean, dir, format)
+    expect_identical(detected(hushed(read_study(dir))), detected(clean))
+  }
   skip_if_not_installed("SummarizedExperiment")
   expect_identical(
     detected(as_study(as_summarized_experiment(clean)[3:9, -1])),
@@ -47,6 +52,11 @@ test_that("a difference whose higher group was never detected is no finding", {
   expect_identical(
     add_detections(test_t(clean, "g", replicates = "unit"), clean)$detected2[1:3],
     c(0L, 0L, 3L)
+  )
+  designed <- set_design(clean, ~g, replicates = "unit")
+  expect_identical(
+    add_detections(test_t(designed, replicates = FALSE), designed)$detected1,
+    result$detected1
   )
   terms <- add_detections(test_contrasts(clean, ~ g + factor(h)), clean)
   expect_identical(terms$detected1[terms$feature == "only_a"], c(6L, 3L))

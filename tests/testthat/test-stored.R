@@ -31,7 +31,7 @@ test_that("a study of format 1 is brought up to date by any step, and its cleani
     study$original$intensities[rownames(study), colnames(study)] > 0
   )
 
-  fit <- fit_svm(designed[1:10, ], repeats = 0)
+  fit <- fit_svm(designed[1:11, ], repeats = 0)
   expect_identical(expect_silent(predict(fit, study)), predict(fit, study, replay = FALSE))
   as_read <- as_study(study$original$intensities)
   expect_refusal(predict(fit, as_read), "earlier version")
