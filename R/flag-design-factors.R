@@ -46,7 +46,7 @@ formula_proposal <- function(x, model, used, random, unused) {
     ))
   }
   if (!all(vapply(c(names(used), random), is_symbolic, NA))) {
-    reason <- "A formula cannot hold these columns' names in this locale, so only the first is used."
+    reason <- "In this locale a formula cannot hold these names, so only the first is used."
     return(propose("formula", names(used)[1], TRUE, reason, others))
   }
   numbers <- names(Filter(is.numeric, x$samples[names(used)]))

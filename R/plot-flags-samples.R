@@ -170,7 +170,7 @@ ratio_points <- function(flags) {
     sample_points(colouring, 2) +
     ggplot2::expand_limits(y = 0:1) +
     ggplot2::labs(
-      y = "Distance to a near file over that to the next",
+      y = "Nearest distance over the next",
       caption = "Many files below the line speak for repeat injections."
     ) +
     sample_axis(data$sample)
