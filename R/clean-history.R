@@ -3,11 +3,7 @@
 # The steps of `cleaning` that `x` has yet to take. Those that it took must be the ones before them.
 remaining_steps <- function(x, cleaning, wanted, arg) {
   steps <- cleaning$steps
-  done <- x$cleaning
-  if (!cleaning$had_gaps && !"impute_missing" %in% step_names(steps)) {
-    # The first study had nothing to fill in, and so has nothing to offer for the gaps of this one.
-    done <- done[step_names(done) != "impute_missing"]
-  }
+  done <- steps_to_compare(x, cleaning)
   if (length(done) == 0 && length(steps) > 0 && looks_cleaned(x, cleaning)) {
     warn_unchecked(arg)
     return(list())
@@ -24,6 +20,13 @@ remaining_steps <- function(x, cleaning, wanted, arg) {
     warn_other_level(arg, level_gap(x, cleaning, "read"))
   }
   steps[seq_along(steps) > length(done)]
+}
+
+# A first study that had nothing to fill in has nothing to offer for the gaps of `x`, which may then
+# be imputed on its own.
+steps_to_compare <- function(x, cleaning) {
+  was_full <- !cleaning$had_gaps && !"impute_missing" %in% step_names(cleaning$steps)
+  x$cleaning[!was_full | step_names(x$cleaning) != "impute_missing"]
 }
 
 # NA if one of the two has forgotten too much to tell.

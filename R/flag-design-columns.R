@@ -122,33 +122,35 @@ distinct_factors <- function(columns) {
   columns[!vapply(seq_along(columns), is_told, NA)]
 }
 
-# The factors that can be `crossed`, and those that can only be `added`. A quarter of the samples
-# must be left to estimate the noise from, and a formula has at most four factors.
+# The factors that can be `crossed`, at most three, and those that can only be `added`, up to four
+# in all.
 crossed_terms <- function(columns) {
   model <- list(crossed = utils::head(names(columns), 1), added = character())
   for (name in names(columns)[-1]) {
-    count <- length(columns[[name]])
-    wider <- columns[c(model$crossed, name)]
     terms <- c(list(cells_of(columns[model$crossed])), columns[c(model$added, name)])
-    marks <- do.call(
-      cbind,
-      lapply(terms, function(term) outer(as.integer(term), seq_len(nlevels(term)), "=="))
-    )
-    parameters <- ncol(marks) - length(terms) + 1
-    if (
-      length(wider) <= 3 &&
-        length(model$added) == 0 &&
-        is_crossed(wider) &&
-        nlevels(cells_of(wider)) <= 0.75 * count
-    ) {
-      model$crossed <- names(wider)
-    } else if (
-      length(unlist(model)) < 4 &&
-        parameters <= 0.75 * count &&
-        qr(stats::na.omit(marks) + 0)$rank == parameters
-    ) {
+    if (length(model$added) == 0 && can_cross(columns[c(model$crossed, name)])) {
+      model$crossed <- c(model$crossed, name)
+    } else if (length(unlist(model)) < 4 && can_add(terms)) {
       model$added <- c(model$added, name)
     }
   }
   model
+}
+
+# A quarter of the samples must be left to estimate the noise from.
+leaves_enough <- function(parameters, samples) parameters <= 0.75 * samples
+
+can_cross <- function(columns) {
+  cells <- cells_of(columns)
+  length(columns) <= 3 && is_crossed(columns) && leaves_enough(nlevels(cells), length(cells))
+}
+
+# Whether each of these factors can be told from the others.
+can_add <- function(terms) {
+  marks <- do.call(
+    cbind,
+    lapply(terms, function(term) outer(as.integer(term), seq_len(nlevels(term)), "=="))
+  )
+  parameters <- ncol(marks) - length(terms) + 1
+  leaves_enough(parameters, nrow(marks)) && qr(stats::na.omit(marks) + 0)$rank == parameters
 }
