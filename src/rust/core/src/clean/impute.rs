@@ -31,7 +31,8 @@ pub struct DetectionLimit {
 impl DetectionLimit {
     /// Learns the limit from a table.
     pub fn of(table: ArrayView2<f64>) -> Result<Self> {
-        let smallest = smallest_positive(table.flat()).ok_or_else(|| {
+        let smallest = table.par_columns().filter_map(smallest_positive).reduce_with(f64::min);
+        let smallest = smallest.ok_or_else(|| {
             Error::invalid("The table has no positive value to take the limit of detection from.")
         })?;
         Ok(Self { smallest })

@@ -51,10 +51,10 @@ impl Scaling {
     /// Scales any samples that have the same features.
     pub fn apply(&self, table: ArrayView2<f64>) -> Result<Array2<f64>> {
         table.map_columns(|feature, values| {
-            let divisor =
-                if self.divisors[feature].is_nan() { 1.0 } else { self.divisors[feature] };
+            let (centre, divisor) = (self.centres[feature], self.divisors[feature]);
+            let divisor = if divisor.is_nan() { 1.0 } else { divisor };
             for value in values.iter_mut().filter(|value| !value.is_nan()) {
-                *value = (*value - self.centres[feature]) / divisor;
+                *value = (*value - centre) / divisor;
             }
         })
     }
