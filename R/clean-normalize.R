@@ -68,19 +68,17 @@ normalize_samples <- function(
     skip_imputed = if (skip_imputed) TRUE,
     reference = reference
   )
-  record_step(
-    apply_step(x, learn_normalization(x, settings, usual)),
-    "normalize_samples",
-    arguments
-  )
+  basis <- normalization_basis(x, settings)
+  step <- learn_normalization(x, settings, basis, usual)
+  record_step(with_step(x, step, normalized_values(x, step, basis)), "normalize_samples", arguments)
 }
 
 # `usual` are the samples that PQN takes its reference from.
-learn_normalization <- function(x, settings, usual) {
+learn_normalization <- function(x, settings, basis, usual) {
   names <- x$samples$sample
   learned <- switch(
     settings$method,
-    pqn = core(rs_median_profile, normalization_basis(x, settings), usual, samples = names),
+    pqn = core(rs_median_profile, basis, usual, samples = names),
     quantile = core(rs_mean_quantiles, x$intensities, samples = names)
   )
   by_column <- settings$method == "reference" && as_key(settings$reference)[1] %in% names(x$samples)
@@ -91,14 +89,13 @@ normalization_basis <- function(x, settings) {
   if (settings$skip_imputed) measured_values(x) else x$intensities
 }
 
-normalized_values <- function(x, step) {
+normalized_values <- function(x, step, basis = normalization_basis(x, step$settings)) {
   settings <- step$settings
   names <- x$samples$sample
   usual <- as.double(step$overall$usual)
   if (settings$method == "quantile") {
     return(core(rs_to_quantiles, x$intensities, usual, samples = names))
   }
-  basis <- normalization_basis(x, settings)
   x$intensities /
     if (settings$method == "reference") {
       reference_amounts(x, basis, settings$reference)

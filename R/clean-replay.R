@@ -37,6 +37,7 @@ apply_cleaning <- function(new, like) {
   } else {
     cleaning_of(check_study(like, "like"))
   }
+  check_has_features(new, cleaning$features, "new")
   record_step(replay_cleaning(new, cleaning, cleaning$features, "new"), "apply_cleaning")
 }
 
@@ -49,7 +50,6 @@ cleaning_of <- function(x) {
     steps = x$cleaning,
     features = colnames(x),
     mz = x$features$mz,
-    scale = x$scale,
     signed = isTRUE(mean(x$intensities[, probes] < 0, na.rm = TRUE) > 0.1),
     had_gaps = count_gaps(read, zeros = TRUE) > 0,
     levels = data.frame(
@@ -62,7 +62,6 @@ cleaning_of <- function(x) {
 
 # `x` with the features `wanted`, after those of the steps that it has not been through.
 replay_cleaning <- function(x, cleaning, wanted, arg) {
-  check_has_features(x, wanted, arg)
   check_same_table(x, cleaning, arg)
   steps <- remaining_steps(x, cleaning, wanted, arg)
   across <- Find(function(step) isTRUE(step$across), steps)

@@ -1,8 +1,8 @@
 # What a cleaning step learned, kept in the study's `cleaning` so that new samples can get the same.
 #
-# Every step that changes values first learns, and then calls `apply_step()`. `apply_cleaning()`
-# makes that same call, so the two cannot come apart. Steps that only drop features are not listed:
-# each step knows the `features` that it met.
+# Every step that changes values first learns, and then applies what it learned with the same
+# function as `apply_cleaning()`, so the two cannot come apart. Steps that only drop features are
+# not listed: each step knows the `features` that it met.
 
 # `by_feature` are vectors with one value for each feature, and `overall` is whatever else was
 # learned. A step is `across` features if a sample's result depends on all of them. An `obstacle`
@@ -54,7 +54,6 @@ apply_step <- function(x, step) {
 }
 
 with_step <- function(x, step, values) {
-  x <- upgrade_study(x)
   x$cleaning <- c(x$cleaning, list(step))
   x$scale <- scale_after(step, x$scale)
   replace_values(x, values)

@@ -23,7 +23,8 @@ column_roles <- function(name, labels) {
 }
 
 suggest_controls <- function(x) {
-  type <- type_column(x)
+  hinted <- Map(column_roles, names(x$samples), lapply(x$samples, as_key))
+  type <- type_column(x, hinted)
   if (is.null(type)) {
     return(c(
       propose("type", NULL, FALSE, "No label or file name looks like that of a blank or a QC."),
@@ -31,7 +32,7 @@ suggest_controls <- function(x) {
     ))
   }
   labels <- as_key(x$samples[[type]])
-  roles <- column_roles(type, labels)
+  roles <- hinted[[type]]
   varied <- varied_qcs(x, roles)
   # "QC" can be a province and "pool" a habitat, but hardly in a column of sample types.
   if (!is.null(varied) && !has_word(type, c("sample", "type", "class", "group", "qc"))) {
@@ -62,7 +63,6 @@ suggest_controls <- function(x) {
       )
     }
   }
-  hinted <- Map(column_roles, names(x$samples), lapply(x$samples, as_key))
   named <- rownames(x)[is.na(roles) & Reduce(`|`, lapply(hinted, Negate(is.na)))]
   c(
     propose(
@@ -88,8 +88,8 @@ suggest_controls <- function(x) {
 }
 
 # The column that marks the most files and has the fewest values, and the files' names if none does.
-type_column <- function(x) {
-  roles <- Map(column_roles, names(x$samples), lapply(x$samples, as_key))
+# `roles` has those that each column hints at.
+type_column <- function(x, roles) {
   marked <- vapply(roles, function(role) if (anyNA(role)) sum(!is.na(role)) else 0L, 0L)
   kinds <- vapply(x$samples, function(values) length(unique(values)), 0L)
   best <- order(
@@ -130,7 +130,8 @@ varied_qcs <- function(x, roles) {
 }
 
 unlike_pools <- function(x, roles) {
-  seen <- function(rows) colSums(detected(x)[rows, , drop = FALSE]) > 0
+  measured <- detected(x)
+  seen <- function(rows) colSums(measured[rows, , drop = FALSE]) > 0
   share <- mean(seen(roles %in% "qc")[seen(is.na(roles))])
   if (isTRUE(share < 0.5)) {
     paste(

@@ -179,8 +179,7 @@ tested_samples <- function(x, design, replicates, strata) {
     used <- used & !lacking
   }
   x <- keep_samples(x, which(used))
-  replicate_units(x, replicates, x$samples[c(design$group, strata)])
-  x <- average_replicates(x, replicates)
+  x <- as_units(x, replicates, c(design$group, strata))
   sample_groups(x, design$group)
   x
 }

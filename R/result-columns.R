@@ -31,6 +31,26 @@ format_1_role <- function(result) {
   Find(function(role) inherits(result, paste0("peakstats_", classes[[role]])), names(classes))
 }
 
+# A test is its own table, and a fit has one of its features.
+rows_of <- function(result) {
+  if (is.data.frame(result)) {
+    result
+  } else if (is.list(result)) {
+    result[["features"]]
+  }
+}
+
+# The same as a plain data frame with its ids as text, or an error.
+feature_table <- function(result, arg) {
+  table <- rows_of(result)
+  if (!is.data.frame(table) || is.null(table[["feature"]])) {
+    refuse(result, arg, "a result with a row for each feature")
+  }
+  table <- plain_table(table)
+  table$feature <- as_key(table$feature)
+  table
+}
+
 result_group <- function(result) {
   if (is.data.frame(result)) {
     details(result)$group
@@ -41,18 +61,10 @@ result_group <- function(result) {
 
 # One result as a `table` with a row for each of `ids`, its `marks` of significance, and a `size`.
 result_columns <- function(result, name, ids, alpha) {
-  table <- if (identical(result_role(result), "sets")) {
-    member_rows(result)
-  } else if (is.data.frame(result)) {
-    result
-  } else if (is.list(result)) {
-    result[["features"]]
-  }
-  if (!is.data.frame(table) || is.null(table[["feature"]])) {
-    refuse(result, name, "a result with a row for each feature")
-  }
-  table <- plain_table(table)
-  table$feature <- as_key(table$feature)
+  table <- feature_table(
+    if (identical(result_role(result), "sets")) member_rows(result) else result,
+    name
+  )
   strangers <- setdiff(table$feature, ids)
   if (length(strangers) > 0) {
     fail(
@@ -145,11 +157,7 @@ pair_rows <- function(result, compare) {
 
 # What to rank a result's rows by, smallest first, named by their features.
 feature_scores <- function(result, arg, alternative = "") {
-  table <- if (is.data.frame(result)) {
-    result
-  } else if (is.list(result)) {
-    result[["features"]]
-  }
+  table <- rows_of(result)
   scores <- if ("importance" %in% names(table)) -table$importance else table[["p_value"]]
   if (is.null(scores) && inherits(result, "peakstats_svm")) {
     fail("argument", "An SVM gives its features an importance only with `kernel = \"linear\"`.")

@@ -65,18 +65,11 @@ short_labels <- function(features, width = 28) {
 add_feature_info <- function(result, x, columns = c("mz", "rt", "name", "component")) {
   check_given(result, "result")
   features <- check_study(x)$original$features
-  table <- if (is.data.frame(result)) {
-    result
-  } else if (is.list(result)) {
-    result[["features"]]
-  }
-  if (!is.data.frame(table) || is.null(table[["feature"]])) {
-    refuse(result, "result", "a result with a row for each feature")
-  }
+  table <- feature_table(result, "result")
   columns <- if (isTRUE(columns)) names(features) else columns
   lapply(columns, check_choice, names(features), "columns")
-  ids <- as_key(table[["feature"]])
+  ids <- table$feature
   locate(unique(ids), features$feature, "feature")
   known <- take_rows(features[union("feature", columns)], match(ids, features$feature))
-  bind_distinct(known, plain_table(table)[names(table) != "feature"])
+  bind_distinct(known, table[names(table) != "feature"])
 }

@@ -53,3 +53,22 @@ as_units <- function(x, replicates, columns) {
   replicate_units(x, replicates, lapply(shared, as.integer))
   average_replicates(x, replicates)
 }
+
+# The independent samples and their `groups`, with `group` and `replicates` from the design unless
+# they are given: `x` is without blanks and QCs, and has one sample for each unit. `within` are
+# further columns that the caller uses. With `fewest = 1` there need be no group.
+grouped_units <- function(x, group, replicates, fewest = 2, within = NULL) {
+  group <- design_group(x, group)
+  if (fewest > 1) {
+    needed(group, "group")
+  }
+  x <- without_controls(x, group)
+  groups <- if (fewest > 1) sample_groups(x, group) else groups_or_all(x, group)
+  left_out <- sum(is.na(groups))
+  replicates <- design_replicates(x, replicates)
+  if (!is.null(replicates)) {
+    x <- as_units(keep_samples(x, which(!is.na(groups))), replicates, c(group, within))
+    groups <- groups_or_all(x, group)
+  }
+  list(x = x, group = group, groups = groups, replicates = replicates, left_out = left_out)
+}

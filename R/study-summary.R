@@ -13,17 +13,11 @@
 #' head(summarise_features(example_study("clean"), "ATTRIBUTE_Area"))
 #' @export
 summarise_features <- function(x, group = NULL, replicates = NULL) {
-  x <- check_study(x)
-  group <- design_group(x, group)
-  replicates <- design_replicates(x, replicates)
-  x <- without_controls(x, group)
-  x <- keep_samples(x, which(!is.na(groups_or_all(x, group))))
-  if (!is.null(replicates)) {
-    x <- as_units(x, replicates, group)
-  }
-  groups <- groups_or_all(x, group)
+  units <- grouped_units(check_study(x), group, replicates, fewest = 1)
+  x <- units$x
+  groups <- units$groups
   found <- describe_features(x$intensities, groups, levels = c(0.25, 0.75))
-  found$detected <- detection_counts(x, group, NULL)
+  found$detected <- quietly(detection_counts(x, units$group, NULL))
   columns <- c("n", "detected", "mean", "sd", "min", lower = "low", "median", upper = "high", "max")
   data.frame(
     feature = rep(colnames(x), each = nlevels(groups)),

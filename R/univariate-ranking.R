@@ -34,7 +34,7 @@ rank_features <- function(x, ..., group = NULL, replicates = NULL) {
     rank(unname(scores[match(colnames(x), names(scores))]))
   })
   group <- evaluated(group, "group") %||% result_group(results[[1]])
-  tested <- tested_units(x, group, replicates, "none")
+  tested <- grouped_units(x, group, replicates)
   means <- t(core(rs_present_means, tested$x$intensities, as.integer(tested$groups)))
   ends <- lapply(list(highest = means, lowest = -means), function(means) {
     cbind(seq_len(ncol(x)), largest_column(means))

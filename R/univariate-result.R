@@ -30,32 +30,11 @@ NULL
 # What a test says of itself. For the `role`, see `result_role()`.
 test_kind <- function(class, method, role) list(class = class, method = method, role = role)
 
-# The study as a test sees it, with `group` and `replicates` from the design unless they are given:
-# `x` is without blanks and QCs, and has one sample for each unit. `within` are further columns that
-# the test uses. With `fewest = 1` there need be no group.
-tested_units <- function(x, group, replicates, adjust, fewest = 2, within = NULL) {
+# The study as a test sees it: `grouped_units()`, and how to `adjust` its p-values.
+tested_units <- function(x, group, replicates, adjust, ...) {
   x <- check_study(x)
   check_choice(adjust, adjust_methods)
-  group <- design_group(x, group)
-  if (fewest > 1) {
-    needed(group, "group")
-  }
-  x <- without_controls(x, group)
-  groups <- if (fewest > 1) sample_groups(x, group) else groups_or_all(x, group)
-  left_out <- sum(is.na(groups))
-  replicates <- design_replicates(x, replicates)
-  if (!is.null(replicates)) {
-    x <- as_units(keep_samples(x, which(!is.na(groups))), replicates, c(group, within))
-    groups <- groups_or_all(x, group)
-  }
-  list(
-    x = x,
-    group = group,
-    groups = groups,
-    replicates = replicates,
-    adjust = adjust,
-    left_out = left_out
-  )
+  c(grouped_units(x, group, replicates, ...), list(adjust = adjust))
 }
 
 # `columns` come from Rust with `nrow(keys)` consecutive rows for each feature. `...` are details.
