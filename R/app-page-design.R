@@ -21,7 +21,7 @@ design_server <- function(id, visitor) {
     plan <- shiny::reactive(checked_plan(chosen_plan(shiny::req(state$read), input)))
     output$code <- shiny::renderUI(code_box(tryCatch(
       analysis_lines(plan()),
-      error = refusal_lines
+      error = condition_lines
     )))
     shiny::observeEvent(input$analyse, {
       guarded(visitor, "analyse", {

@@ -28,7 +28,7 @@ new_visitor <- function(session, host) {
 # Runs `action`. An error goes beside `control`, and everything else stays as it was.
 guarded <- function(visitor, control, action) {
   visitor$state$errors <- NULL
-  tryCatch(action, error = function(error) show_error(visitor, control, refusal_lines(error)))
+  tryCatch(action, error = function(error) show_error(visitor, control, condition_lines(error)))
 }
 
 show_error <- function(visitor, control, lines) {

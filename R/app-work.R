@@ -29,13 +29,9 @@ work_on <- function(task, plan, limits) {
       peakstats_message = keep("notes", "muffleMessage"),
       warning = keep("warnings", "muffleWarning")
     ),
-    error = function(error) list(error = refusal_lines(error))
+    error = function(error) list(error = condition_lines(error))
   )
   c(said, outcome)
-}
-
-refusal_lines <- function(error) {
-  c(error[["problem"]] %||% conditionMessage(error), error[["hints"]])
 }
 
 read_plan <- function(plan, servers) {
@@ -103,7 +99,7 @@ guess_roles <- function(plan) {
   open <- which(roles == "unknown")
   found <- lapply(file.path("inputs", plan$files$names[open]), function(path) {
     tryCatch(suppressWarnings(file_kind(path)), error = function(error) {
-      caution("unused", refusal_lines(error), "It was not used.")
+      caution("unused", condition_lines(error), "It was not used.")
       list(role = "unused")
     })
   })

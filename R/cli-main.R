@@ -24,11 +24,7 @@
 #' @export
 run_command <- function(arguments = commandArgs(trailingOnly = TRUE)) {
   say <- function(prefix, condition) {
-    lines <- if (is.null(condition$problem)) {
-      conditionMessage(condition)
-    } else {
-      c(condition$problem, condition$hints)
-    }
+    lines <- condition_lines(condition)
     writeLines(paste0(prefix, paste(trimws(lines, "right"), collapse = " ")), stderr())
   }
   status <- tryCatch(

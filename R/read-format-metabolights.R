@@ -61,6 +61,19 @@ unused_repeats <- function(keys, link, samples, isa_files) {
   }
 }
 
+# The first row is used for a name that has several, so the others must not say something else.
+warn_isa_conflicts <- function(keys, values, wanted, name) {
+  rows <- !duplicated(list2DF(c(list(keys), values)))
+  conflicts <- intersect(keys[rows][duplicated(keys[rows])], wanted)
+  if (length(conflicts) > 0) {
+    caution(
+      "conflict",
+      sprintf("%s has rows that disagree for %s.", name, listed(quoted(conflicts), 5)),
+      "The first row of each was used. Correct the file, or give `metadata` yourself."
+    )
+  }
+}
+
 # The assay file beside a MAF that names it, and the one sample file there.
 isa_files <- function(path) {
   if (is.na(path) || is_url(path)) {

@@ -7,6 +7,7 @@ metabolon_sheets <- c("Peak Area Data", "OrigScale")
 format_metabolon <- list(
   title = "Metabolon",
   sign = "a row `SAMPLE NAME` above the header, or a first column `PARENT_SAMPLE_NAME`",
+  own_top = TRUE,
   find = function(table) {
     named <- function(words) any(c("sample name", "parent sample name") %in% words)
     first <- Position(named, table$words)

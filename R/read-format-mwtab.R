@@ -3,6 +3,7 @@
 format_mwtab <- list(
   title = "Metabolomics Workbench",
   sign = "a first line `#METABOLOMICS WORKBENCH`",
+  sections = TRUE,
   find = function(table) {
     Position(function(row) any(startsWith(toupper(row), "#METABOLOMICS WORKBENCH")), table$head)
   },

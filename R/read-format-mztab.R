@@ -4,6 +4,7 @@
 format_mztab <- list(
   title = "mzTab-M",
   sign = "a row `MTD mzTab-version`",
+  sections = TRUE,
   find = function(table) find_row(table, c("MTD", "mzTab-version")),
   read = function(table, header, options) {
     labels <- toupper(row_labels(table))

@@ -4,6 +4,7 @@
 format_notame <- list(
   title = "notame",
   sign = "a row `Injection_order` above the header",
+  own_top = TRUE,
   find = function(table) {
     order <- find_row(table, "Injection_order")
     if (is.na(order)) {

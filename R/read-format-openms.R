@@ -4,6 +4,7 @@
 format_openms <- list(
   title = "OpenMS",
   sign = "a row `#CONSENSUS`",
+  sections = TRUE,
   find = function(table) find_row(table, c("#CONSENSUS", "mz_cf")),
   read = function(table, header, options) {
     labels <- toupper(row_labels(table))

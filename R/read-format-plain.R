@@ -5,6 +5,7 @@
 format_plain <- list(
   title = "plain table",
   sign = "a header",
+  own_top = TRUE,
   find = function(table) find_header(table),
   read = function(table, header, options) read_plain(table, options)
 )
@@ -13,6 +14,7 @@ format_plain <- list(
 format_metaboanalyst <- list(
   title = "MetaboAnalyst",
   sign = "a header",
+  own_top = TRUE,
   find = function(table) find_header(table),
   read = function(table, header, options) read_plain(table, c(options, list(labelled = TRUE)))
 )
@@ -37,8 +39,7 @@ read_plain <- function(table, options) {
   parts$remarks <- c(
     sprintf("The samples are in %s: %s.", way$samples_in, from_to(parts$samples$sample)),
     top_remarks(view),
-    parts$remarks,
-    empty_remark(parts)
+    parts$remarks
   )
   if (!is.null(block$measure)) {
     parts <- with_measure(parts, block$measure, block$offered)
@@ -63,11 +64,8 @@ plain_view <- function(table, options) {
   top <- plain_top(table, options)
   header <- top$header
   table$columns <- top$cells[header, seq_len(top_width(table, top))]
-  # A survey below the last row only counts the rows.
-  notes <- footnote_rows(table, top$skip, column_survey(table, header, 1e9)$rows)
-  rows <- if (length(notes) > 0) seq(top$skip + 1, notes[1] - 1)
   glance <- table_glance(table, header, top$skip)
-  survey <- plain_survey(table, top, rows, glance, options)
+  survey <- plain_survey(table, top, glance, options)
   headings <- plain_headings(top, survey$kinds, options)
   names <- table$columns <- headings$names
 
@@ -76,14 +74,12 @@ plain_view <- function(table, options) {
   text <- if (all(margin %in% survey$read)) {
     survey$cells[match(margin, survey$read)]
   } else {
-    peek_columns(table, header, margin, rows = rows, skip = top$skip)
+    peek_columns(table, header, margin, skip = top$skip)
   }
   view <- list(
     table = table,
     header = header,
     skip = top$skip,
-    rows = rows,
-    notes = notes,
     guessed = top$cells[top$guessed, first],
     units = if (length(top$units) > 0) list(line = top$units, cells = top$cells[top$units, ]),
     headings = headings,
@@ -107,7 +103,7 @@ may_be_key <- function(names, options) {
 
 # As `column_survey()`. A glance shows most columns to be numbers, so only the others are `read`,
 # and their `cells` spare a second pass over the file.
-plain_survey <- function(table, top, rows, glance, options) {
+plain_survey <- function(table, top, glance, options) {
   names <- table$columns
   unsure <- !colSums(!is.na(glance)) > 0.6 * nrow(glance) | may_be_key(names, options)
   # A separator at the end of each line makes a column that is not worth a look.
@@ -116,7 +112,7 @@ plain_survey <- function(table, top, rows, glance, options) {
   if (length(read) > 40 || nrow(glance) < 40) {
     return(column_survey(table, top$header, top$skip))
   }
-  cells <- peek_columns(table, top$header, read, rows = rows, skip = top$skip)
+  cells <- peek_columns(table, top$header, read, skip = top$skip)
   kinds <- lapply(cells, cell_kinds, table$missing)
   count <- function(kind, others) {
     replace(rep(others, length(names)), read, vapply(kinds, function(own) sum(own == kind), 0))
@@ -165,23 +161,8 @@ top_remarks <- function(view) {
     if (view$header > 1) sprintf("The header is line %d; see `header`.", view$header),
     if (!is.null(view$headings$source)) {
       sprintf("The columns have their names from the row %s.", code(view$headings$source))
-    },
-    if (length(view$notes) > 0) {
-      sprintf("The notes from line %d on were skipped.", view$notes[1])
     }
   )
-}
-
-# Headings such as "Amino acids" have a row and no numbers.
-empty_remark <- function(parts) {
-  open <- which(is.na(parts$values[1, ]))
-  empty <- open[colSums(!is.na(parts$values[, open, drop = FALSE])) == 0]
-  open <- which(is.na(parts$values[, 1]))
-  absent <- open[rowSums(!is.na(parts$values[open, , drop = FALSE])) == 0]
-  names <- list(Samples = parts$samples$sample[absent], Features = parts$features$feature[empty])
-  names <- Filter(length, names)
-  shown <- vapply(names, function(names) listed(quoted(names), 3), "")
-  sprintf("%s without any value: %s.", names(shown), shown)
 }
 
 warn_plain <- function(view, way, doubts, parts, options) {

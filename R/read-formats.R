@@ -6,6 +6,8 @@
 #   find    function(table): the row of its header, or NA if the table is of another format
 #   read    function(table, header, options): a list of `values` (samples by features), `samples`,
 #           `features`, perhaps `remarks`, and `rt_unit` if the format has a convention
+#   own_top   TRUE if `read` finds the header, and any units below it, by itself
+#   sections  TRUE if the file has other things than the table, so that none is a footnote
 #
 # `read_wide()`, `read_tall()` and `read_long()` do the reading, by where the samples are.
 
@@ -58,13 +60,7 @@ read_feature_table <- function(table, format, options) {
   for (name in names(formats)) {
     header <- formats[[name]]$find(table)
     if (!is.na(header)) {
-      # The reader of plain tables finds its own header, and any units below it.
-      own <- !name %in% c("plain", "metaboanalyst", "notame", "metabolon")
-      table$units <- if (own && is_units_row(table, header + 1)) header + 1
-      parts <- formats[[name]]$read(table, header, options)
-      parts <- with_remarks(parts, if (!is.null(table$units)) units_remark(table$units))
-      warn_all_zero(parts$values, table)
-      check_measure_used(options$measure, parts, table)
+      parts <- read_as(formats[[name]], table, header, options)
       return(c(parts, list(format = name, title = formats[[name]]$title)))
     }
   }
@@ -78,6 +74,30 @@ read_feature_table <- function(table, format, options) {
     ),
     "Leave `format` out to have it recognised."
   )
+}
+
+read_as <- function(format, table, header, options) {
+  if (!isTRUE(format$sections)) {
+    table <- without_footnotes(table)
+  }
+  table$units <- if (!isTRUE(format$own_top) && is_units_row(table, header + 1)) header + 1
+  parts <- format$read(table, header, options)
+  warn_all_zero(parts$values, table)
+  check_measure_used(options$measure, parts, table)
+  units <- if (!is.null(table$units)) units_remark(table$units)
+  with_remarks(parts, c(units, footnote_remark(table), empty_remark(parts)))
+}
+
+# Headings such as "Amino acids" have a row and no numbers, as has a note right below the table.
+empty_remark <- function(parts) {
+  open <- which(is.na(parts$values[1, ]))
+  empty <- open[colSums(!is.na(parts$values[, open, drop = FALSE])) == 0]
+  open <- which(is.na(parts$values[, 1]))
+  absent <- open[rowSums(!is.na(parts$values[open, , drop = FALSE])) == 0]
+  names <- list(Samples = parts$samples$sample[absent], Features = parts$features$feature[empty])
+  names <- Filter(length, names)
+  shown <- vapply(names, function(names) listed(quoted(names), 3), "")
+  sprintf("%s without any value: %s.", names(shown), shown)
 }
 
 # `samples` and `header` describe a plain table.

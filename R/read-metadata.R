@@ -94,6 +94,9 @@ join_source <- function(parts, source, own, options) {
     used <- nzchar(keys) & !unused_repeats(keys, link, samples$sample, parts$companions)
     noun <- if (is.null(link)) "file name" else "key"
     check_file_keys(keys[used], source$lines[used], source, noun)
+    if (!is.null(link) && !is.null(parts$companions)) {
+      warn_isa_conflicts(keys, values, as_key(link$keys), source$name)
+    }
     keys[!used] <- ""
     typed <- typed_metadata(values, options$missing)
     values <- typed$values

@@ -171,7 +171,7 @@ feature_block <- function(view, options) {
   values <- view$glance[, columns, drop = FALSE]
   coded <- !certain[columns] & !in_series(names)[columns] & !looks_chemical(names[columns])
   coded[coded] <- apply(values[, coded, drop = FALSE], 2, is_coded)
-  outer <- cumprod(coded) == 1 | rev(cumprod(rev(coded))) == 1
+  outer <- cumprod(coded) == 1 | at_end(coded)
   if (isTRUE(options$labelled)) {
     block$columns <- columns[cumprod(coded) == 0 | columns > min(block$key, columns) + 2]
   } else if (any(outer) && sum(coded) <= length(columns) / 2 && nrow(values) >= 6) {

@@ -42,7 +42,7 @@ margin_text <- function(view, columns) {
   if (all(columns %in% view$margin)) {
     return(as.list(view$text)[match(columns, view$margin)])
   }
-  as.list(peek_columns(view$table, view$header, columns, rows = view$rows, skip = view$skip))
+  as.list(peek_columns(view$table, view$header, columns, skip = view$skip))
 }
 
 # The first column, unless it is row numbers before a named id, or cannot serve and is not meant to.

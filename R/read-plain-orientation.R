@@ -1,6 +1,6 @@
 # Whether a plain table has its samples in columns or in rows. Each sign is positive for columns.
 
-# Gives `samples_in`, what that was `judged` by, and a `doubt` if the signs are absent or disagree.
+# Gives `samples_in`, and a `doubt` if the signs are absent or disagree.
 plain_orientation <- function(view, options) {
   if (options$samples_in != "auto") {
     return(list(samples_in = options$samples_in))

@@ -57,8 +57,7 @@ read_plain_body <- function(view, samples, id, position, mixed, ignore, options)
     c(compound_names[1:5], id$name),
     ignore = ignore,
     cure = "Each sample needs a column of numbers below its name; see `samples` and `header`.",
-    skip = view$skip,
-    rows = view$rows
+    skip = view$skip
   )
   for (standard in names(position)[!usual & view$kinds[position] %in% "numbers"]) {
     parts <- with_plain_position(parts, standard, names[[standard]], view$table)
@@ -125,8 +124,7 @@ read_plain_rows <- function(view, block, options) {
     block$columns,
     plain_sample_keys(view, others, block$key, options),
     block$ignore,
-    skip = view$skip,
-    rows = view$rows
+    skip = view$skip
   )
   labels <- block_labels(view$headings, block$columns)
   labels$unit <- view$units$cells[block$columns]
@@ -147,7 +145,7 @@ with_position_rows <- function(parts) {
   position <- c(mz = find_column(keys, mz_names), rt = find_column(keys, rt_names))
   about <- "^(mean|average|median|sd|stdev|sem|cv|rsd|min|max|l?lo[dq]|uloq)$"
   last <- which(
-    rev(cumprod(rev(grepl(about, squeezed(keys))))) == 1 & !all(grepl(about, squeezed(keys)))
+    at_end(grepl(about, squeezed(keys))) & !all(grepl(about, squeezed(keys)))
   )
   rows <- c(position[!is.na(position)], rlang::set_names(last, keys[last]))
   if (length(rows) == 0) {
@@ -168,7 +166,7 @@ without_last_labels <- function(parts) {
   last <- utils::tail(seq_along(ids)[-1], 10)
   labels <- vapply(ids[last], function(id) !grepl("[0-9]", id) && is_label_name(id, NULL), NA)
   labels <- labels & !describes_features(ids[last])
-  as_metadata_rows(parts, last[rev(cumprod(rev(labels))) == 1], "Rows that describe the samples")
+  as_metadata_rows(parts, last[at_end(labels)], "Rows that describe the samples")
 }
 
 without_rows <- function(parts, rows) {

@@ -200,13 +200,3 @@ upper_labels <- function(grid, first, filled) {
   above <- filled[filled < first & !is.na(grid$starts[filled])]
   above[vapply(above, is_label, NA)]
 }
-
-# The rows of notes at the end: a single cell of text each, after an empty row.
-footnote_rows <- function(table, skip, count) {
-  rows <- seq(count - 19, count)
-  rows <- rows[rows > skip + 1]
-  cells <- lapply(table_rows(table, rows), function(row) row[nzchar(row)])
-  is_note <- vapply(cells, function(row) length(row) == 0 || identical(cell_kinds(row), "text"), NA)
-  end <- rev(cumprod(rev(is_note))) == 1
-  rows[end & cumsum(end & lengths(cells) == 0) > 0 & lengths(cells) > 0]
-}

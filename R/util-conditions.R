@@ -46,3 +46,8 @@ user_call <- function() {
   }
   sys.frame(entry)
 }
+
+# What a condition says, without the call that raised it.
+condition_lines <- function(condition) {
+  c(condition[["problem"]] %||% conditionMessage(condition), condition[["hints"]])
+}

@@ -26,3 +26,6 @@ describe_features <- function(
     dimnames = list(NULL, levels(groups))
   )
 }
+
+# Which of `marked` are in the run of TRUE at its end.
+at_end <- function(marked) rev(cumprod(rev(marked))) == 1

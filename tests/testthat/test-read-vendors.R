@@ -183,11 +183,38 @@ test_that("a MetaboLights table has the samples of its assay file", {
     "Sample Name ; Factor Value[dose] ; Factor Value[line]",
     paste(c("ko", "Blank", "Blank", "wt"), 1:4, c("k", "b", "b", "w"), sep = " ; ")
   )
-  expect_message(study <- read_study(file.path(dir, "m_x.tsv")), "lists several values")
+  expect_warning(
+    expect_message(study <- read_study(file.path(dir, "m_x.tsv")), "lists several values"),
+    "rows that disagree for \"Blank\""
+  )
   expect_identical(intensities(study), matrix(1:8 + 0.5, 4, dimnames = list(1:4, 1:2)))
   expect_identical(
     feature_info(study)[c("rt", "RI")],
     data.frame(rt = c(NA, 12.5), RI = c(1100, 1300))
   )
   expect_identical(sample_info(study)$`Factor Value[line]`, c("b", "w", "b", "k"))
+})
+
+test_that("notes below a table are no sample and no feature, in any format", {
+  long <- c("sample,compound,area", paste0("s", 1:3, rep(c(",ala,", ",gly,"), each = 3), 1:6))
+  names <- c("05-compound-discoverer", "06-elmaven", "08b-skyline-long", "11-biocrates")
+  names <- c(names, "08-skyline-pivot", "12-masshunter", "31-modular", "03-patients-in-rows")
+  tables <- c(list(long), lapply(test_path("tables", paste0(names, ".csv")), readLines))
+  read <- function(lines, end = "\n") {
+    path <- withr::local_tempfile(fileext = ".csv")
+    writeLines(lines, path, sep = end)
+    suppressWarnings(read_study(path))
+  }
+  for (lines in tables) {
+    expected <- intensities(hushed(read(lines)))
+    for (notes in list(c("", "Exported"), c(",,", "\"Exported, by lab\",,", "", "Page 1"))) {
+      for (end in c("\n", "\r\n")) {
+        expect_message(study <- read(c(lines, notes), end), "skipped: \"Exported")
+        expect_identical(intensities(study), expected)
+      }
+    }
+  }
+  expect_message(read(c(long, "Exported,,")), "Samples without any value: \"Exported\"")
+  cell <- c("id,s1,s2,s3,comment", "a,1,2,3,", "b,4,5,6,\"one", "", "two\"")
+  expect_identical(feature_info(hushed(read(cell)))$comment[2], "one\n\ntwo")
 })
