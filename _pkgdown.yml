@@ -35,6 +35,7 @@ reference:
       - feature_labels
       - feature_annotations
       - filter_samples
+      - exclude_samples
       - collapse_samples
       - match_features
   - title: Clean
@@ -105,6 +106,8 @@ reference:
       - group_colours
   - title: Export
     contents:
+      - write_results
+      - write_boxplots
       - write_cytoscape
       - write_study
       - as_summarized_experiment

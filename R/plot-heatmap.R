@@ -22,6 +22,8 @@
 #' @param features Feature ids or compounds' names; or the result of a test or a forest, for its
 #'   `top` features. By default all.
 #' @param top How many features to take from a result.
+#' @param palette The name of one of [grDevices::hcl.pals()], such as `"Plasma"` or `"Blue-Red"`. By
+#'   default scaled values go from blue through white to red, and others have `"Viridis"`.
 #' @returns A ggplot.
 #' @examples
 #' study <- scale_features(transform_intensities(example_study("clean")))
@@ -40,9 +42,13 @@ plot_heatmap <- function(
   starts = 100,
   seed = 1,
   features = NULL,
-  top = 30
+  top = 30,
+  palette = NULL
 ) {
   x <- check_study(x)
+  if (!is.null(palette)) {
+    check_choice(palette, grDevices::hcl.pals())
+  }
   if (!is.null(features)) {
     x <- scaled_features(
       x,
@@ -70,7 +76,7 @@ plot_heatmap <- function(
     linkage
   )
   filled <- if (was_imputed(x) || !is.null(features)) filled_cells(x) else array(FALSE, dim(x))
-  shades <- heatmap_shades(values, filled, x$scale$kind)
+  shades <- heatmap_shades(values, filled, x$scale$kind, palette)
   bars <- heatmap_bars(x, annotate, columns)
   top <- 1.01 + length(annotate) * bar_height
 
@@ -257,7 +263,7 @@ cluster_numbers <- function(columns, rows) {
 }
 
 # The `values` to colour, the `limits` of the scale, its `colours` and its `title`.
-heatmap_shades <- function(values, filled, kind) {
+heatmap_shades <- function(values, filled, kind, palette) {
   if (kind == "linear" && any(values > 0)) {
     values <- log10(pmax(values, min(values[values > 0])))
   }
@@ -271,14 +277,14 @@ heatmap_shades <- function(values, filled, kind) {
     limits <- range(known) + c(0, max(known) == min(known))
   }
   steps <- seq(limits[1], limits[2], length.out = 256)
-  colours <- if (centred) {
+  colours <- if (centred && is.null(palette)) {
     # White is zero, and equal distances from it get equally strong colours.
     ramp <- grDevices::colorRampPalette(c("#2166AC", "#92C5DE", "#F7F7F7", "#F4A582", "#B2182B"))(
       255
     )
     ramp[128 + round(127 * steps / max(abs(limits)))]
   } else {
-    grDevices::hcl.colors(256, "viridis")
+    grDevices::hcl.colors(256, palette %||% "Viridis")
   }
   title <- c(linear = "log10 intensity", log = "Log intensity", relative = "Scaled intensity")[[
     kind

@@ -49,7 +49,7 @@ describe_suspects <- function(sample_flags) {
         utils::head(sprintf("%s %s.", quoted(flagged$sample), flagged$reason), 8),
         if (nrow(flagged) > 8) "The others are in `tables/sample_flags.csv`.",
         "Check your records and the chromatograms. Correct a wrong label, or leave a failed file",
-        "out with `filter_samples()`, and run again."
+        "out with `exclude_samples()`, and run again."
       )
     },
     figure(

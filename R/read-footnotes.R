@@ -10,7 +10,7 @@ without_footnotes <- function(table) {
   ends <- utils::tail(union(ends, size), 21)
   lines <- Map(function(start, end) table$bytes[start:end], utils::head(ends, -1) + 1, ends[-1])
   cells <- lapply(lines, function(line) {
-    row <- core(rs_table_rows, line, separator = table$separator, 1L)[[1]]
+    row <- core(rs_table_rows, line, separator = table$separator, rows = 1L)[[1]]
     row[nzchar(row)]
   })
   is_note <- vapply(cells, function(row) length(row) == 0 || identical(cell_kinds(row), "text"), NA)

@@ -144,9 +144,7 @@ with_position_rows <- function(parts) {
   keys <- parts$samples$sample
   position <- c(mz = find_column(keys, mz_names), rt = find_column(keys, rt_names))
   about <- "^(mean|average|median|sd|stdev|sem|cv|rsd|min|max|l?lo[dq]|uloq)$"
-  last <- which(
-    at_end(grepl(about, squeezed(keys))) & !all(grepl(about, squeezed(keys)))
-  )
+  last <- which(at_end(grepl(about, squeezed(keys))) & !all(grepl(about, squeezed(keys))))
   rows <- c(position[!is.na(position)], rlang::set_names(last, keys[last]))
   if (length(rows) == 0) {
     return(parts)

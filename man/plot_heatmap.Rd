@@ -14,7 +14,8 @@ plot_heatmap(
   starts = 100,
   seed = 1,
   features = NULL,
-  top = 30
+  top = 30,
+  palette = NULL
 )
 }
 \arguments{
@@ -38,6 +39,9 @@ R's own random numbers are left alone.}
 \code{top} features. By default all.}
 
 \item{top}{How many features to take from a result.}
+
+\item{palette}{The name of one of \code{\link[grDevices:palettes]{grDevices::hcl.pals()}}, such as \code{"Plasma"} or \code{"Blue-Red"}. By
+default scaled values go from blue through white to red, and others have \code{"Viridis"}.}
 }
 \value{
 A ggplot.

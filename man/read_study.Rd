@@ -157,7 +157,8 @@ an analog.
 GNPS writes library and analog hits in the same layout, and GNPS2 in the same file. A hit that
 differs from its feature by more than 2.5 Da is an analog. In a file where that holds for over a
 quarter of the hits, 0.5 Da is enough. All hits of a file are analogs if its name or folder says
-so, or if you do: \code{annotations = c(library = "a.tsv", analog = "b.tsv")}.
+so, or if you do: \code{annotations = c(library = "a.tsv", analog = "b.tsv")}. So are those of a file
+that has any analog, beside one that has none: that is how GNPS1 writes its two searches.
 }
 
 \section{Tables of logarithms}{

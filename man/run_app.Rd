@@ -38,8 +38,9 @@ Nothing. It runs until you interrupt it.
 }
 \description{
 Starts the app, which runs in your browser. Give it your files, check what was understood and the
-design that is suggested, and press Analyse. It runs \code{\link[=analyse_study]{analyse_study()}} and shows the report. Each
-step shows its R code. You can download the results, the script, and a project to open again.
+design that is suggested, and press Analyse. It runs \code{\link[=analyse_study]{analyse_study()}} and shows the report. Or
+go step by step, with a page for each way to clean, plot, test and model a study. Each step shows
+its R code. You can download the results, the script, and a project to open again.
 }
 \details{
 It needs the packages shiny, callr, jsonlite and zip. From a terminal, use \verb{peakstats app}.
