@@ -9,7 +9,7 @@ explorer_data <- function(block, overview) {
   x <- block$study
   ids <- x$original$features$feature
   contrasts <- overview[overview$kept != "none", ]
-  stored <- stored_features(x, block$contrasts)
+  stored <- stored_features(x, block$contrasts, block[["score"]])
   compared <- vapply(contrasts$parts, compared_column, "", x = x, USE.NAMES = FALSE)
   list(
     start = scalar(first_contrast(contrasts)),
@@ -21,16 +21,19 @@ explorer_data <- function(block, overview) {
     )),
     families = family_notes(block$families, block$alpha),
     contrasts = lapply(seq_len(NROW(contrasts)), function(at) {
-      contrast_entry(contrasts[at, ], compared[at])
+      contrast_entry(contrasts[at, ], compared[at], block[["overall"]]$contrast)
     }),
     tests = packed_tests(block$contrasts, contrasts, ids, block$alpha),
+    score = score_data(block, contrasts, ids),
+    overall = overall_data(block[["overall"]], ids),
     samples = sample_columns(plot_context(x), rownames(x), c(block$factors, compared)),
     factors = as.character(block$factors),
     subjects = if (!is.null(block$subjects)) as.integer(block$subjects),
     stored = match(stored, ids) - 1,
     logs = packed_numbers(x$intensities[, stored]),
     ordination = ordination_data(block$ordination, block$sample_flags),
-    network = network_data(x)
+    network = network_data(x),
+    heatmap = heatmap_data(block[["heatmap"]], ids)
   )
 }
 
@@ -105,7 +108,7 @@ compared_column <- function(parts, x) {
   c(within[order(-nchar(within))], part)[1]
 }
 
-contrast_entry <- function(contrast, column) {
+contrast_entry <- function(contrast, column, overall) {
   words <- if (contrast$interaction) {
     c("Larger effect", "Smaller effect")
   } else if (is.na(contrast$group1)) {
@@ -116,7 +119,7 @@ contrast_entry <- function(contrast, column) {
   entry <- c(
     list(label = contrast$contrast, column = column, higher = words[1], lower = words[2]),
     contrast[c("group1", "group2", "within", "interaction")],
-    list(partial = contrast$kept == "some")
+    list(partial = contrast$kept == "some", overall = contrast$contrast %in% overall)
   )
   lapply(entry, scalar)
 }
@@ -145,13 +148,41 @@ packed_tests <- function(table, contrasts, ids, alpha) {
   )
 }
 
-# All features, or those with the smallest p-values if they are too many.
-stored_features <- function(x, contrasts) {
+# `block$score` has a `feature`, `title` and `value` in each row, and a `contrast` if there are any.
+score_data <- function(block, contrasts, ids) {
+  score <- block[["score"]]
+  if (is.null(score)) {
+    return(NULL)
+  }
+  place <- if (is.null(contrasts)) {
+    rep(1, nrow(score))
+  } else {
+    match(score$contrast, contrasts$contrast)
+  }
+  rows <- which(!is.na(place))
+  count <- max(1, NROW(contrasts))
+  values <- rep(NA_real_, count * length(ids))
+  values[(place[rows] - 1) * length(ids) + match(score$feature[rows], ids)] <- score$value[rows]
+  list(titles = score$title[match(seq_len(count), place)], values = packed_numbers(values))
+}
+
+# For a test of all groups at once, each feature's highest and lowest group.
+overall_data <- function(overall, ids) {
+  if (!is.null(overall)) {
+    lapply(overall$ends[c("highest", "lowest")], `[`, match(ids, overall$ends$feature))
+  }
+}
+
+# All features, or those with the smallest p-values or the highest scores if they are too many.
+stored_features <- function(x, contrasts, score) {
   room <- floor(page_limits$values / nrow(x))
   if (ncol(x) <= room) {
     return(colnames(x))
   }
-  ranked <- contrasts$feature[order(as.double(contrasts$p_value))]
+  ranked <- c(
+    contrasts$feature[order(as.double(contrasts$p_value))],
+    score$feature[order(-as.double(score$value))]
+  )
   utils::head(unique(c(ranked, colnames(x))), room)
 }
 
@@ -178,19 +209,37 @@ sample_columns <- function(context, samples, compared = NULL) {
   list(names = samples, columns = unname(Map(entry, names(table), table)))
 }
 
-ordination_data <- function(fit, sample_flags) {
+ordination_data <- function(fit, sample_flags, most = 3) {
   if (is.null(fit) || nrow(fit$summary) == 0) {
     return(NULL)
   }
   samples <- fit$samples$sample
   files <- sample_flags$samples
-  axes <- lapply(seq_len(max(2, min(3, nrow(fit$summary)))), function(axis) {
+  axes <- lapply(seq_len(max(2, min(most, nrow(fit$summary)))), function(axis) {
     list(title = scalar(axis_titles(fit, axis)), scores = signif(axis_scores(fit, axis), 5))
   })
   flags <- ifelse(files$flag, files$reason, NA)[match(samples, files$sample)]
   c(
     sample_columns(fit$context, samples),
     list(method = scalar(fit$method), axes = axes, flags = flags)
+  )
+}
+
+# `map` has the `study` in the order to show, its `palette`, and the column that is `marked`.
+heatmap_data <- function(map, ids) {
+  if (is.null(map) || length(map$study$intensities) > page_limits$values) {
+    return(NULL)
+  }
+  x <- map$study
+  shades <- heatmap_shades(x$intensities, !detected(x), x$scale$kind, map$palette)
+  list(
+    title = scalar(shades$title),
+    features = match(colnames(x), ids) - 1,
+    samples = sample_columns(plot_context(x), rownames(x)),
+    marked = scalar(map$marked),
+    values = packed_numbers(replace(shades$values, shades$filled, NA)),
+    limits = shades$limits,
+    colours = shades$colours
   )
 }
 

@@ -43,6 +43,8 @@ with_device <- function(path, format, width, height, resolution, expr) {
   cairo <- capabilities("cairo") && Sys.info()[["sysname"]] != "Darwin"
   if (format == "pdf") {
     (if (cairo) grDevices::cairo_pdf else grDevices::pdf)(file, width, height, onefile = TRUE)
+  } else if (format == "svg") {
+    grDevices::svg(file, width, height)
   } else {
     rlang::inject(grDevices::png(
       file,

@@ -108,6 +108,7 @@ function byGroups(model, column) {
       ends: sidesOf(contrast, column, grouping)?.map(({ slot, level }) => place(slot, level)) ?? [],
       test: model.test(model.feature(), at),
       chosen: at === model.contrast(),
+      overall: contrast.overall,
     }))
     .filter(({ ends, test, chosen }) => chosen || (ends.length > 0 && test.direction))
     .filter(({ test }) => !Number.isNaN(test.adjusted))
@@ -146,11 +147,12 @@ function byNumbers(column, groups) {
 
 /** @type {(frame: Chart, brackets: ReturnType<typeof byGroups>["brackets"]) => SVGElement[]} */
 function bracketMarks(frame, brackets) {
-  return brackets.map(({ ends, test, chosen }, at) => {
+  return brackets.map(({ ends, test, chosen, overall }, at) => {
     // A contrast of more than two cells has no two ends to join.
     const [from, to] = ends.length > 0 ? ends.map(frame.x) : [frame.left, frame.right];
     const y = frame.top + 12 + 17 * at;
-    const label = `${ends.length > 0 ? "" : "Chosen contrast: "}adj. p = ${probability(test.adjusted)}`;
+    const whole = overall ? "All groups: " : "Chosen contrast: ";
+    const label = `${ends.length > 0 ? "" : whole}adj. p = ${probability(test.adjusted)}`;
     const middle = Math.max(frame.left + 44, Math.min(frame.right - 44, (from + to) / 2));
     return svg(
       "g",
@@ -165,7 +167,8 @@ function bracketMarks(frame, brackets) {
 function valuePlot(model, logs, width) {
   const column = comparedColumn(model);
   const contrast = model.data.contrasts[model.contrast()];
-  const isSlope = contrast?.column === column.name && contrast.group1 === null && column.numbers;
+  const ungrouped = contrast?.column === column.name && !contrast.group1 && !contrast.overall;
+  const isSlope = ungrouped && column.numbers;
   const { samples: known, factors } = model.data;
   const groups = isSlope ? known.columns.find(({ name }) => name === factors[0]) : column;
   const layout = isSlope ? byNumbers(column, groups) : byGroups(model, column);

@@ -37,12 +37,15 @@ function verdict(model, feature) {
   if (!contrast) return "";
   if (!evidence)
     return `In this contrast it has too few detections to test${contrast.partial ? ", or p is above 0.05" : ""}.`;
+  const { overall } = model.data;
+  const ends = contrast.overall &&
+    overall && { group1: overall.lowest[feature], group2: overall.highest[feature] };
   const limits = Number.isFinite(low + high)
     ? `, 95% limits ${signed(low)} to ${signed(high)}`
     : "";
   return [
     direction ? "Significant:" : "Not significant:",
-    changeText(contrast, change, evidence),
+    changeText({ ...contrast, ...ends }, change, evidence),
     `(log2 ${signed(change) || "unknown"}${limits}` +
       (Number.isNaN(adjusted) ? ")." : `; adjusted p = ${probability(adjusted)}).`),
     evidence === "partly" && "Some values were not detected, so the size is rough.",
@@ -68,7 +71,7 @@ function identity(model, feature) {
   });
   const conflict = features.conflict[feature];
   return [
-    html("h3", {}, model.title(feature)),
+    html("h3", { title: model.title(feature) }, shorten(model.title(feature), 90)),
     html("p", { class: "quiet" }, place.filter(Boolean).join(" at ")),
     html("p", { class: "verdict" }, verdict(model, feature)),
     conflict && html("p", { class: "conflict" }, `⚠ ${conflict}`),

@@ -27,11 +27,10 @@ async function unpack(text) {
 }
 
 /**
- * @param {string} json
+ * @param {any} data As it was parsed.
  * @returns {Promise<import("./types").Data>}
  */
-export async function readData(json) {
-  const data = JSON.parse(json);
+export async function readData(data) {
   /** @type {(holder: Record<string, any>, key: string) => Promise<void>} */
   const open = async (holder, key) => {
     holder[key] = await unpack(holder[key]);
@@ -41,6 +40,8 @@ export async function readData(json) {
       .json()
       .then((known) => Object.assign(data, known)),
     open(data, "logs"),
+    data.heatmap && open(data.heatmap, "values"),
+    data.score && open(data.score, "values"),
     ...Object.keys(data.tests).map((key) => open(data.tests, key)),
     ...data.facts.map((/** @type {object} */ fact) => open(fact, "values")),
   ]);

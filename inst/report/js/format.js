@@ -36,6 +36,9 @@ export function compact(value) {
   return (size >= 1e15 ? rest.toExponential() : rest) + ["", "k", "M", "G", "T"][unit];
 }
 
+/** @param {number} value */
+export const shortNumber = (value) => (Number.isNaN(value) ? "" : compact(value));
+
 /**
  * A log2 change in words.
  * @param {number} change

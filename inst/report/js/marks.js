@@ -6,9 +6,6 @@ import { svg } from "./dom.js";
 export const colours = { higher: "#D55E00", lower: "#0072B2", rest: "#A0A0A0", ink: "#1c2024" };
 export const font = "system-ui, 'Segoe UI', 'Liberation Sans', sans-serif";
 
-/** @param {number} direction */
-export const colourOf = (direction) => [colours.lower, colours.rest, colours.higher][direction + 1];
-
 /** @param {number} value */
 const tenth = (value) => Math.round(value * 10) / 10;
 

@@ -22,12 +22,14 @@ const collator = new Intl.Collator("en", { numeric: true });
  * @param {number} offset The place of the contrast's first test.
  * @returns {(feature: number) => string | number | null}
  */
-function sortKey({ features, tests }, column, offset) {
+function sortKey({ features, tests, score }, column, offset) {
   /** @type {Map<string, (string | number | null)[]>} */
   const known = new Map(Object.entries(features));
   const own = known.get(column);
   if (own) return (at) => own[at];
   if (column === "change" || column === "evidence") return (at) => tests[column][offset + at];
+  if (score && column === "score") return (at) => score.values[Math.max(0, offset) + at];
+  if (score && offset < 0) return (at) => -score.values[at];
   if (offset < 0) return (at) => features.label[at];
   // Equal adjusted p-values are common, and the plain ones part them.
   return (at) => -(tests.adjusted[offset + at] || 0) - 1e-6 * tests.p[offset + at];
@@ -118,6 +120,7 @@ export function createModel(data, store) {
         share: own(tests.share),
       };
     },
+    score: (feature) => data.score?.values[Math.max(0, contrast()) * count + feature] ?? NaN,
     logs(feature) {
       const slot = slots.get(feature);
       const size = data.samples.names.length;

@@ -29,7 +29,7 @@ function pie([x, y], radius, shares, fills) {
  */
 export function nodeStyle(model) {
   const contrast = model.data.contrasts[model.contrast()];
-  const pies = model.store.get().nodes === "pies" || !contrast;
+  const pies = model.store.get().nodes === "pies" || !contrast || contrast.overall;
   const column = comparedColumn(model);
   /** @type {Key[]} */
   const keys = pies

@@ -1,5 +1,5 @@
 // The samples on two axes of the ordination, coloured and shaped by any column.
-/** @import { Column, Key, Model, Ordination, Point } from "./types" */
+/** @import { Column, Key, Ordination, Point, Store } from "./types" */
 import { keysOf } from "./cells.js";
 import { chart, limitsOf } from "./chart.js";
 import { compact } from "./format.js";
@@ -31,8 +31,17 @@ function colouring(column) {
   };
 }
 
-/** @type {(parent: Element, model: Model, ordination: Ordination) => void} */
-export function addOrdination(parent, { store, data }, { names, columns, axes, flags, method }) {
+// The app shows a page in a frame, and offers to leave out the sample that it is told of.
+const inApp = parent !== window && new URLSearchParams(location.search).has("app");
+
+/**
+ * @param {Element} place
+ * @param {Store} store
+ * @param {string[]} factors The columns that give colour and shape at first.
+ * @param {Ordination} ordination
+ */
+export function addOrdination(place, store, factors, ordination, height = 285) {
+  const { names, columns, axes, flags, method } = ordination;
   /** @type {(chosen: Column[]) => [string, string][]} */
   const options = (chosen) => [
     ["", "the design"],
@@ -40,13 +49,19 @@ export function addOrdination(parent, { store, data }, { names, columns, axes, f
     ["-", "nothing"],
   ];
   /** @type {[string, string][]} */
-  const pairs = [
-    ["", "1 and 2"],
-    ["0_2", "1 and 3"],
-    ["1_2", "2 and 3"],
-  ];
+  const pairs = axes.flatMap((_, second) =>
+    [...axes.keys()]
+      .slice(0, second)
+      .map(
+        (first) =>
+          /** @type {[string, string]} */ ([
+            second > 1 ? `${first}_${second}` : "",
+            `${first + 1} and ${second + 1}`,
+          ]),
+      ),
+  );
   const panel = addPanel(
-    parent,
+    place,
     "ordination",
     "The ordination. Arrow keys name the samples.",
     menu(store, "colour", "Colour", options(columns)),
@@ -55,7 +70,7 @@ export function addOrdination(parent, { store, data }, { names, columns, axes, f
   );
   /** @type {(choice: string, factor: number) => Column | undefined} */
   const columnOf = (choice, factor) =>
-    columns.find(({ name }) => name === (choice || data.factors[factor]));
+    columns.find(({ name }) => name === (choice || factors[factor]));
   /** @type {Map<number, Point>} */
   let points = new Map();
 
@@ -72,7 +87,7 @@ export function addOrdination(parent, { store, data }, { names, columns, axes, f
     const [across, up] = asked.length === 2 && asked.every(Boolean) ? asked : axes;
     const frame = chart({
       width: panel.width(),
-      height: 285,
+      height,
       title: `${method}: similar samples lie close together`,
       keys,
       x: { title: across.title, limits: limitsOf(across.scores) },
@@ -98,12 +113,19 @@ export function addOrdination(parent, { store, data }, { names, columns, axes, f
       const value = own?.numbers?.[sample] ?? own?.levels[own.codes[sample]];
       return own && `${own.title}: ${value}`;
     });
-    return [names[sample], ...levels, flags[sample] && `⚠ ${flags[sample]}`]
+    return [
+      names[sample],
+      ...levels,
+      flags[sample] && `⚠ ${flags[sample]}`,
+      inApp && "Click to leave it out",
+    ]
       .filter(Boolean)
       .join("\n");
   }
 
-  pointAt(panel.host, () => points, describe);
+  /** @param {number} sample */
+  const pick = (sample) => parent.postMessage({ sample: names[sample] }, "*");
+  pointAt(panel.host, () => points, describe, inApp ? pick : undefined, true);
   store.watch(["colour", "shape", "axes"], draw);
   panel.onResize(draw);
 }

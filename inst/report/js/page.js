@@ -1,5 +1,6 @@
 // The page around the plots: its links, its pictures, and printing.
-import { html } from "./dom.js";
+import { button } from "./dom.js";
+import { pictureFormats, savePicture } from "./save.js";
 
 /** The address holds the view, so a link within the page must leave it alone. */
 export function linkSections() {
@@ -18,13 +19,12 @@ export function linkSections() {
 
 export function offerPictures() {
   for (const figure of document.querySelectorAll("figure")) {
-    const link = html(
-      "a",
-      { href: "#", download: `${figure.dataset.name}.png`, class: "file" },
-      "Save as PNG",
-    );
-    link.addEventListener("click", () => (link.href = figure.querySelector("img")?.src ?? ""));
-    figure.querySelector("figcaption")?.append(link);
+    const savers = pictureFormats.map((format) => {
+      const source = () => figure.querySelector("img")?.src ?? "";
+      const save = () => savePicture(source(), figure.dataset.name ?? "figure", format);
+      return button(`Save as ${format}`, save, { class: "file link" });
+    });
+    figure.querySelector("figcaption")?.append(...savers);
   }
 }
 

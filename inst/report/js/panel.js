@@ -1,7 +1,7 @@
 // A plot's place on the page, with its controls and the buttons that save it.
 /** @import { Child, State, Store } from "./types" */
 import { button, html } from "./dom.js";
-import { savePng, saveSvg } from "./save.js";
+import { pictureFormats, savePlot } from "./save.js";
 
 /**
  * A menu for one of the reader's choices.
@@ -31,15 +31,15 @@ export function menu(store, key, title, options, also = {}) {
  */
 export function addPanel(parent, name, help, ...controls) {
   const host = html("div", { class: "plot", tabindex: 0, role: "application", "aria-label": help });
-  /** @type {(format: string, save: (plot: SVGSVGElement, name: string) => void) => Child} */
-  const saver = (format, save) => {
+  /** @param {string} format */
+  const saver = (format) => {
     const action = () => {
       const plot = host.querySelector("svg");
-      if (plot) save(plot, name);
+      if (plot) savePlot(plot, name, format);
     };
     return button(format, action, { "aria-label": `Save the ${name} as ${format}` });
   };
-  const saving = html("span", { class: "saving" }, saver("SVG", saveSvg), saver("PNG", savePng));
+  const saving = html("span", { class: "saving" }, ...["SVG", ...pictureFormats].map(saver));
   const tools = html("div", { class: "tools" }, ...controls, saving);
   parent.append(html("div", { class: "panel", id: name }, host, tools));
 

@@ -43,14 +43,14 @@ export function arrowStep(event) {
 }
 
 /**
- * Names the point nearest to the pointer, and lets a click `pick` it. Without `pick`, the arrow
- * keys go from one point to the next.
+ * Names the point nearest to the pointer, and lets a click `pick` it. With `stepping`, the arrow
+ * keys go from one point to the next, and Enter picks it.
  * @param {HTMLElement} host
  * @param {() => Map<number, Point>} points
  * @param {(item: number) => string} describe
  * @param {(item: number) => void} [pick]
  */
-export function pointAt(host, points, describe, pick) {
+export function pointAt(host, points, describe, pick, stepping = !pick) {
   /** @param {MouseEvent} event */
   function nearest(event) {
     const [x, y] = pointerIn(host, event);
@@ -80,9 +80,11 @@ export function pointAt(host, points, describe, pick) {
 
   let turn = -1;
   host.addEventListener("keydown", (event) => {
-    const step = pick ? 0 : arrowStep(event);
-    if (step === 0) return;
+    if (!stepping) return;
+    const step = arrowStep(event);
     const items = [...points().keys()];
+    if (event.key === "Enter" && turn >= 0) pick?.(items[turn]);
+    if (step === 0) return;
     turn = Math.max(0, Math.min(items.length - 1, turn + step));
     name(items[turn]);
   });

@@ -1,4 +1,4 @@
-// Saving a plot as SVG or PNG, and a table as CSV.
+// Saving a plot as SVG or as a picture, and a table as CSV.
 import { html } from "./dom.js";
 
 /** @type {(content: Blob, name: string) => void} */
@@ -17,21 +17,30 @@ function markup(plot, scale) {
   return new XMLSerializer().serializeToString(copy).replace(/\p{Cc}/gu, " ");
 }
 
-/** @type {(plot: SVGSVGElement, name: string) => void} */
-export function saveSvg(plot, name) {
-  download(new Blob([markup(plot, 1)], { type: "image/svg+xml" }), `${name}.svg`);
-}
+/** The kinds of picture that a page offers. The report keeps to the usual one. */
+export const pictureFormats = (document.body.dataset.formats ?? "PNG").split(" ");
 
-/**
- * At four times the size on the screen, which is enough for print.
- * @type {(plot: SVGSVGElement, name: string) => Promise<void>}
- */
-export async function savePng(plot, name) {
-  const image = html("img", { src: `data:image/svg+xml,${encodeURIComponent(markup(plot, 4))}` });
+/** @type {(source: string, name: string, format: string) => Promise<void>} */
+export async function savePicture(source, name, format) {
+  const image = html("img", { src: source });
   await image.decode();
   const canvas = html("canvas", { width: image.naturalWidth, height: image.naturalHeight });
   canvas.getContext("2d")?.drawImage(image, 0, 0);
-  canvas.toBlob((content) => content && download(content, `${name}.png`));
+  /** A browser that lacks the format gives a PNG. @param {Blob | null} content */
+  const save = (content) => content && download(content, `${name}.${content.type.split("/")[1]}`);
+  canvas.toBlob(save, `image/${format.toLowerCase()}`, 0.95);
+}
+
+/**
+ * A picture has four times the size on the screen, which is enough for print.
+ * @type {(plot: SVGSVGElement, name: string, format: string) => void}
+ */
+export function savePlot(plot, name, format) {
+  if (format === "SVG") {
+    download(new Blob([markup(plot, 1)], { type: "image/svg+xml" }), `${name}.svg`);
+  } else {
+    savePicture(`data:image/svg+xml,${encodeURIComponent(markup(plot, 4))}`, name, format);
+  }
 }
 
 /**

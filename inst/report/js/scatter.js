@@ -1,9 +1,10 @@
-// The two plots with a point for each feature: the volcano, and the map of m/z against time.
+// The plots with a point for each feature: the volcano, a test's statistic, and m/z against time.
 /** @import { Axis, Chart, Key, Model, Point } from "./types" */
+import { keysOf } from "./cells.js";
 import { chart, limitsOf } from "./chart.js";
 import { svg } from "./dom.js";
 import { probability, shorten, signed } from "./format.js";
-import { cloud, colourOf, colours, halo, line, mark, outline, text } from "./marks.js";
+import { cloud, colours, halo, line, mark, outline, text } from "./marks.js";
 import { filterKeys } from "./model.js";
 import { addPanel } from "./panel.js";
 import { arrowStep, pointAt } from "./pointer.js";
@@ -31,17 +32,35 @@ export function describeFeature(model, feature) {
 }
 
 /**
- * The keys for the colours of findings.
+ * The colours of findings: their `keys`, and each feature's place among them, or -1.
  * @param {Model} model
- * @returns {Key[]}
+ * @returns {{ keys: Key[], kind: (feature: number) => number }}
  */
-export function directionKeys(model) {
-  const contrast = model.data.contrasts[model.contrast()];
-  if (!contrast) return [];
-  return [
-    { label: contrast.higher, colour: colours.higher },
-    { label: contrast.lower, colour: colours.lower },
-  ];
+function findingColours(model) {
+  const { contrasts, tests, features, samples, overall } = model.data;
+  const contrast = contrasts[model.contrast()];
+  if (!contrast) return { keys: [], kind: () => -1 };
+  const direction = tests.direction.subarray(model.contrast() * features.id.length);
+  const column = samples.columns.find(({ name }) => name === contrast.column);
+  if (contrast.overall && overall && column) {
+    const keys = keysOf(column).map((key) => ({ ...key, label: `Highest in ${key.label}` }));
+    // With very many groups the colours could not be told apart.
+    if (keys.length > 12) {
+      const found = { label: "Significant", colour: colours.higher };
+      return { keys: [found], kind: (at) => (direction[at] ? 0 : -1) };
+    }
+    return {
+      keys,
+      kind: (at) => (direction[at] ? column.levels.indexOf(overall.highest[at] ?? "") : -1),
+    };
+  }
+  return {
+    keys: [
+      { label: contrast.higher, colour: colours.higher },
+      { label: contrast.lower, colour: colours.lower },
+    ],
+    kind: (at) => (direction[at] ? Number(direction[at] < 0) : -1),
+  };
 }
 
 /** @type {(model: Model, step: number) => void} */
@@ -53,17 +72,21 @@ export function stepThrough(model, step) {
 
 /** @type {(model: Model, points: Map<number, Point>) => SVGElement[]} */
 function clouds(model, points) {
-  const { direction, evidence } = model.data.tests;
+  const { keys, kind } = findingColours(model);
   const offset = model.contrast() * model.data.features.id.length;
+  // The rest, then the findings of each colour, then those with gaps.
   /** @type {Point[][]} */
-  const kinds = [[], [], [], [], []];
+  const sets = Array.from({ length: 1 + 2 * keys.length }, () => []);
   points.forEach((point, feature) => {
-    const own = direction[offset + feature] || 0;
-    kinds[own && (own > 0 ? 1 : 2) + (evidence[offset + feature] > 1 ? 2 : 0)].push(point);
+    const own = kind(feature) + 1;
+    const gaps = model.data.tests.evidence[offset + feature] > 1;
+    sets[own && own + (gaps ? keys.length : 0)].push(point);
   });
   const radius = points.size > 3000 ? 1.6 : points.size > 60 ? 2.2 : 3.5;
-  return kinds.map((own, kind) =>
-    cloud(own, kind ? radius + 0.3 : radius, colourOf([0, 1, -1, 1, -1][kind]), kind > 2),
+  return sets.map((own, at) =>
+    at === 0
+      ? cloud(own, radius, colours.rest)
+      : cloud(own, radius + 0.3, keys[(at - 1) % keys.length].colour, at > keys.length),
   );
 }
 
@@ -76,7 +99,7 @@ function addScatter(parent, model, name, planned) {
 
   function draw() {
     const plan = planned();
-    const keys = directionKeys(model);
+    const { keys } = findingColours(model);
     if (keys.length > 0) keys.push({ label: "With gaps", colour: colours.ink, hollow: true });
     const frame = chart({ ...plan, keys, width: panel.width(), height: 280 });
     /** @type {(features: number[]) => Map<number, Point>} */
@@ -144,18 +167,40 @@ export function addVolcano(parent, model) {
     return {
       title: contrast.label,
       x: {
-        title: contrast.group1 === null ? "log2 change for each unit" : "log2 fold change",
-        limits: [-widest, widest],
+        title: contrast.overall
+          ? "log2 change, lowest to highest group"
+          : contrast.group1 === null
+            ? "log2 change for each unit"
+            : "log2 fold change",
+        limits: [contrast.overall ? 0 : -widest, widest],
       },
       y: { title: "−log10 p", limits: [0, Math.max(2, limitsOf(p)[1])] },
       place: (feature) => [Math.max(-widest, Math.min(widest, change[feature])), p[feature]],
       // prettier-ignore
       guides: ({ x, y, left, right, top, bottom }) => [
-        ...[-1, 1].map((at) => line([[x(at), top], [x(at), bottom]], "#b8bec5", dashed)),
+        ...(contrast.overall ? [1] : [-1, 1]).map((at) => line([[x(at), top], [x(at), bottom]], "#b8bec5", dashed)),
         ...(threshold < Infinity
           ? [line([[left, y(threshold)], [right, y(threshold)]], "#666", dashed)]
           : []),
       ],
+    };
+  });
+}
+
+/** @type {(parent: Element, model: Model) => void} */
+export function addStatistic(parent, model) {
+  const { features, tests, score, contrasts } = model.data;
+  addScatter(parent, model, "statistic", () => {
+    const at = model.contrast();
+    const p = tests.p.subarray(at * features.id.length, (at + 1) * features.id.length);
+    // A statistic of all groups is positive, and spans many powers of ten.
+    const { overall } = contrasts[at];
+    const x = features.id.map((_, own) => (overall ? Math.log10 : Number)(model.score(own)));
+    return {
+      title: "The test's statistic",
+      x: { title: `${overall ? "log10 " : ""}${score?.titles[at]}`, limits: limitsOf(x) },
+      y: { title: "−log10 p", limits: [0, Math.max(2, limitsOf(p)[1])] },
+      place: (feature) => [x[feature], p[feature]],
     };
   });
 }

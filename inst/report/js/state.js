@@ -5,7 +5,7 @@
 // prettier-ignore
 const keys = [
   "contrast", "feature", "search", "tolerance", "unit", "class", "only", "sort",
-  "by", "nodes", "view", "colour", "shape", "axes",
+  "by", "nodes", "view", "colour", "shape", "axes", "rows",
 ];
 
 function fromAddress() {

@@ -1,7 +1,7 @@
 // The table of the features that the search and the filters leave, a page at a time.
 /** @import { Child, Model } from "./types" */
 import { button, html, refill } from "./dom.js";
-import { fixed, probability, signed, whole } from "./format.js";
+import { fixed, probability, shortNumber, signed, whole } from "./format.js";
 import { afresh, filterKeys } from "./model.js";
 import { arrowStep } from "./pointer.js";
 import { saveCsv } from "./save.js";
@@ -25,6 +25,10 @@ function compoundCell({ data: { features } }, feature) {
 /** @type {(model: Model, feature: number) => Child} */
 function changeCell(model, feature) {
   const { change, direction } = model.test(feature);
+  if (model.data.contrasts[model.contrast()].overall) {
+    const highest = direction ? ` in ${model.data.overall?.highest[feature]}` : "";
+    return html("span", { class: direction ? null : "quiet" }, signed(change) + highest);
+  }
   const kind = ["lower", "quiet", "higher"][direction + 1];
   return html("span", { class: kind }, ["▼ ", "", "▲ "][direction + 1] + signed(change));
 }
@@ -39,6 +43,7 @@ function tableColumns(model) {
   /** @param {unknown[]} values */
   const any = (values) => values.some((value) => value !== null);
   const tested = model.data.contrasts.length > 0;
+  const scored = model.data.score !== null;
   /** @type {[boolean, string, string, TableColumn["cell"]][]} */
   const all = [
     [true, "id", "Feature", (at) => html("button", { type: "button", "data-key": "row" }, id[at])],
@@ -46,6 +51,7 @@ function tableColumns(model) {
     [tested, "change", "log2 change", (at) => changeCell(model, at)],
     [tested, "adjusted", "Adjusted p", (at) => probability(model.test(at).adjusted)],
     [tested, "evidence", "Evidence", (at) => model.test(at).evidence],
+    [scored, "score", tested ? "Statistic" : "Importance", (at) => shortNumber(model.score(at))],
     [any(mz), "mz", "m/z", (at) => fixed(mz[at], 4)],
     [any(rt), "rt", "RT", (at) => fixed(rt[at], 2)],
     [any(compoundClass), "compoundClass", "Class", (at) => compoundClass[at]],
@@ -79,6 +85,9 @@ function saveShown(model) {
       p_value: rounded(test.p, 3),
       p_adjusted: rounded(test.adjusted, 3),
       evidence: test.evidence,
+      ...(model.data.score && {
+        [contrasts.length > 0 ? "statistic" : "importance"]: rounded(model.score(at), 4),
+      }),
     };
   });
   saveCsv([Object.keys(rows[0] ?? { feature: "" }), ...rows.map(Object.values)], "features");

@@ -37,6 +37,8 @@ export interface Contrast {
   lower: string;
   /** Whether the page has only its features with p < 0.05. */
   partial: boolean;
+  /** Whether it tests all groups at once. Its change is then from the lowest to the highest. */
+  overall: boolean;
 }
 
 /** Each has the features of the first contrast, then those of the second. NaN is not tested. */
@@ -85,6 +87,18 @@ export interface Network {
   to: number[];
 }
 
+/** The `values` of one feature after another, both sides in their clustered order. */
+export interface Heatmap {
+  title: string;
+  features: number[];
+  samples: Samples;
+  /** The column that marks the samples. */
+  marked: string | null;
+  values: Float32Array;
+  limits: [number, number];
+  colours: string[];
+}
+
 export interface Data {
   start: string | null;
   features: Features;
@@ -93,6 +107,10 @@ export interface Data {
   families: { family: string[]; contrast: (string | null)[]; text: string[] };
   contrasts: Contrast[];
   tests: Tests;
+  /** A test's statistic, laid out like the tests, or else a model's importance. */
+  score: { titles: string[]; values: Float32Array } | null;
+  /** Each feature's highest and lowest group, if a contrast is `overall`. */
+  overall: { highest: (string | null)[]; lowest: (string | null)[] } | null;
   samples: Samples;
   factors: string[];
   /** Each sample's subject, if subjects have several. */
@@ -102,6 +120,7 @@ export interface Data {
   logs: Float32Array;
   ordination: Ordination | null;
   network: Network | null;
+  heatmap: Heatmap | null;
 }
 
 /** What the reader has chosen. It is all text, as in the address, and "" is the default. */
@@ -120,6 +139,7 @@ export interface State {
   colour: string;
   shape: string;
   axes: string;
+  rows: string;
 }
 
 export interface Store {
@@ -152,6 +172,7 @@ export interface Model {
   feature(): number;
   select(feature: number): void;
   test(feature: number, contrast?: number): Test;
+  score(feature: number): number;
   /** A feature's log2 in each sample, if the page has them. */
   logs(feature: number): Float32Array | null;
   annotations(feature: number): number[];
