@@ -57,26 +57,30 @@ design_formula_call <- function(design) {
   if (length(fixed) > 0) call("~", joined(c(fixed, subjects), "+"))
 }
 
-# The steps from the study as it was read to the folder of results, each named by its title.
-analysis_calls <- function(plan) {
+# From the study as it was read to the one with its design, and without the samples left out.
+design_calls <- function(plan) {
   design <- plan$design
   roles <- design[intersect(design_roles, names(design))]
   roles$formula <- design_formula_call(design)
   if (!is.null(design[["reference_levels"]])) {
-    roles$reference <- rlang::set_names(design$reference_levels, design$reference_columns)
+    roles$reference <- reference_call(design$reference_columns, design$reference_levels)
   }
   roles <- roles[intersect(design_roles, names(roles))]
-  excluded <- plan$excluded[["samples"]]
-  calls <- list(
-    "Leaving out samples" = if (length(excluded) > 0) {
-      rlang::expr(study <- study[!rownames(study) %in% !!excluded, ])
-    },
-    "Stating the design" = if (length(roles) > 0) rlang::expr(study <- set_design(study, !!!roles)),
-    "Analysing" = quote(analysis <- analyse_study(study)),
-    "Writing the report" = quote(write_report(analysis, "results", overwrite = TRUE))
-  )
-  Filter(Negate(is.null), calls)
+  exclusions <- lapply(unique(plan$excluded$reasons), function(reason) {
+    samples <- plan$excluded$samples[plan$excluded$reasons == reason]
+    made("study", "exclude_samples", samples, reason, .of = "study")
+  })
+  c(exclusions, if (length(roles) > 0) list(made("study", "set_design", !!!roles, .of = "study")))
 }
+
+# A call, because R writes the names of a vector without escaping their backticks.
+reference_call <- function(columns, levels) rlang::call2("c", !!!rlang::set_names(levels, columns))
+
+# The short way, each call named by its title.
+analysis_calls <- list(
+  "Analysing" = quote(analysis <- analyse_study(study)),
+  "Writing the report" = quote(write_report(analysis, "results", overwrite = TRUE))
+)
 
 # A call on one line, or with an argument on each.
 call_lines <- function(call) {
@@ -97,20 +101,26 @@ call_lines <- function(call) {
 
 reading_lines <- function(plan) call_lines(call("<-", quote(study), reading_call(plan)))
 
-analysis_lines <- function(plan) {
-  reasons <- sprintf("# Left out %s: %s", quoted(plan$excluded$samples), plan$excluded$reasons)
-  # A line break would end the comment.
-  reasons <- gsub("[[:cntrl:]\u0085\u2028\u2029]+", " ", reasons)
-  c(reasons, unlist(lapply(analysis_calls(plan), call_lines), use.names = FALSE))
-}
+lines_of <- function(calls) unlist(lapply(calls, call_lines), use.names = FALSE)
 
-plan_script <- function(plan) {
+plan_script <- function(
+  plan,
+  steps = planned_steps(plan),
+  report = is.null(plan$output$no_report)
+) {
+  part <- function(title, calls) if (length(calls) > 0) c("", paste("#", title), lines_of(calls))
   c(
     sprintf("# Written by the app of peakstats %s.", utils::packageVersion("peakstats")),
     "# Run it beside a folder `inputs` with your files, which the saved project has.",
     "library(peakstats)",
     "",
     reading_lines(plan),
-    analysis_lines(plan)
+    lines_of(design_calls(plan)),
+    if (report) part("The recommended analysis", analysis_calls),
+    if (any(vapply(steps, is_cleaned, NA))) part("Cleaning", cleaning_calls(plan)),
+    unlist(
+      Map(part, method_titles(steps), lapply(steps, step_calls, plan = plan)),
+      use.names = FALSE
+    )
   )
 }

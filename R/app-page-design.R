@@ -6,26 +6,37 @@ design_server <- function(id, visitor) {
   shiny::moduleServer(id, function(input, output, session) {
     state <- visitor$state
     render_errors(output, visitor, "analyse")
-    output$choices <- shiny::renderUI(design_view(state$read, session$ns))
-    # A list of values follows its column, and keeps what is chosen while it can.
-    offer <- function(name, choices) {
-      kept <- intersect(input[[name]], choices)
-      shiny::updateSelectInput(session, name, choices = choices, selected = kept)
-    }
+    output$choices <- shiny::renderUI({
+      design_view(state$read, shiny::isolate(state$design), session$ns)
+    })
     shiny::observeEvent(input$type, ignoreInit = TRUE, {
-      lapply(c("blanks", "qc"), offer, as.character(unlist(state$read$value$levels[input$type])))
+      types <- levels_of(state$read$value, input$type)
+      lapply(c("blanks", "qc"), offer_choices, session = session, choices = types)
     })
     shiny::observeEvent(input$factors, ignoreInit = TRUE, {
-      offer("reference", reference_choices(state$read$value$levels, input$factors))
+      offer_choices(session, "reference", reference_choices(state$read$value$levels, input$factors))
     })
-    plan <- shiny::reactive(checked_plan(chosen_plan(shiny::req(state$read), input)))
-    output$code <- shiny::renderUI(code_box(tryCatch(
-      analysis_lines(plan()),
-      error = condition_lines
-    )))
+    inputs <- shiny::reactive(lapply(rlang::set_names(design_inputs), function(name) input[[name]]))
+    # Before a button that was pressed in the same moment.
+    shiny::observeEvent(inputs(), ignoreInit = TRUE, priority = 1, {
+      guarded(visitor, "analyse", state$design <- chosen_design(state$read$value, inputs()))
+    })
+    output$exclusions <- shiny::renderUI({
+      exclusions_view(shiny::req(state$read)$value, state$excluded, session$ns)
+    })
+    shiny::observeEvent(input$leave, {
+      visitor$ask_reason(shiny::req(input$leave))
+      shiny::updateSelectInput(session, "leave", selected = "")
+    })
+    shiny::observeEvent(input$back, put_back(visitor, shiny::req(input$back)))
+    output$code <- shiny::renderUI({
+      shiny::req(state$read)
+      code_box(lines_of(c(design_calls(current_plan(visitor)), analysis_calls)))
+    })
     shiny::observeEvent(input$analyse, {
       guarded(visitor, "analyse", {
-        start_job(visitor, "analyse", plan(), "analyse", function(outcome) {
+        plan <- replace(current_plan(visitor), "output", list(list()))
+        start_job(visitor, "analyse", plan, "analyse", function(outcome) {
           if (is.null(outcome[["error"]])) {
             state$analysed <- c(outcome, list(at = Sys.time()))
             go_to_page(session, "report")
@@ -47,27 +58,20 @@ reference_choices <- function(levels, factors) {
   rlang::set_names(as.character(rows), sprintf("%s: %s", all$column[rows], all$level[rows]))
 }
 
-chosen_plan <- function(read, input) {
-  names <- c(
-    "factors",
-    "trends",
-    "subjects",
-    "type",
-    "blanks",
-    "qc",
-    "replicates",
-    "batch",
-    "order"
-  )
-  design <- lapply(rlang::set_names(names), function(name) input[[name]])
-  design$coded <- intersect(design[["factors"]], read$value$numeric)
-  design$interactions <- if (isTRUE(input$interactions)) "yes"
-  choices <- reference_choices(read$value$levels, design[["factors"]])
-  reference <- all_levels(read$value$levels)[as.integer(intersect(input$reference, choices)), ]
+design_inputs <- c(
+  c("factors", "interactions", "reference", "trends", "subjects"),
+  c("type", "blanks", "qc", "replicates", "batch", "order")
+)
+
+# The design of a plan, from the page's `inputs` and the overview of the study.
+chosen_design <- function(study, inputs) {
+  design <- inputs[setdiff(design_inputs, c("interactions", "reference"))]
+  design$coded <- intersect(design[["factors"]], study$numeric)
+  design$interactions <- if (isTRUE(inputs$interactions)) "yes"
+  choices <- reference_choices(study$levels, design[["factors"]])
+  reference <- all_levels(study$levels)[as.integer(intersect(inputs$reference, choices)), ]
   design[c("reference_columns", "reference_levels")] <- list(reference$column, reference$level)
-  reason <- c(input$reason[nzchar(input$reason)], "no reason was given")[1]
-  excluded <- list(samples = input$excluded, reasons = rep(reason, length(input$excluded)))
-  replace(read$plan, c("design", "excluded"), list(design, excluded))
+  checked_plan(list(design = design))$design
 }
 
 with_titles <- function(reasons) {
@@ -84,18 +88,17 @@ with_titles <- function(reasons) {
   sprintf("%s%s: %s", titles[reasons$role], ifelse(reasons$guess, " (a guess)", ""), reasons$reason)
 }
 
-design_view <- function(read, ns) {
+design_view <- function(read, design, ns) {
   tags <- htmltools::tags
   if (is.null(read)) {
     return(tags$p(class = "quiet", "Give your study first."))
   }
   study <- read$value
-  saved <- length(read$plan$design) > 0
-  design <- if (saved) read$plan$design else study$design
+  saved <- read$saved
   columns <- as.character(names(study$levels))
   one <- function(name, label) optional_choice(ns(name), label, columns, design[[name]])
   some <- function(name, label, choices) several_choices(ns(name), label, choices, design[[name]])
-  types <- as.character(unlist(study$levels[design[["type"]]]))
+  types <- levels_of(study, design[["type"]])
   references <- reference_choices(study$levels, design[["factors"]])
   chosen <- sprintf("%s: %s", design[["reference_columns"]], design[["reference_levels"]])
   reasons <- with_titles(study$reasons)
@@ -134,11 +137,10 @@ design_view <- function(read, ns) {
       shiny::column(
         4,
         tags$h3("What to leave out"),
-        several_choices(ns("excluded"), "Samples", study$samples, read$plan$excluded$samples),
-        shiny::textInput(ns("reason"), "Why", c(read$plan$excluded$reasons, "")[1]),
-        tags$p(class = "quiet", "Leave a sample out for a fault in it, never for its result."),
+        shiny::uiOutput(ns("exclusions")),
         main_button(ns("analyse"), "Analyse"),
-        shiny::uiOutput(ns("analyse_error"))
+        shiny::uiOutput(ns("analyse_error")),
+        tags$p(class = "quiet", "Or go step by step through the menus above. They use this design.")
       )
     ),
     shiny::uiOutput(ns("code"))

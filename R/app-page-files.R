@@ -89,10 +89,26 @@ chosen_roles <- function(input, files) {
   vapply(seq_along(files$names), function(at) input[[paste0("role_", at)]] %||% files$roles[at], "")
 }
 
+welcome_view <- function() {
+  tags <- htmltools::tags
+  htmltools::tagList(
+    tags$h2("From a feature table to statistics"),
+    tags$p(
+      tags$strong("The short way:"),
+      "give your files, check the design, and press Analyse for a report of what differs."
+    ),
+    tags$p(
+      tags$strong("The long way:"),
+      "after the design, choose each cleaning, plot, test and model yourself from the menus."
+    ),
+    tags$p(class = "quiet", "Your files stay on this server only while this page is open.")
+  )
+}
+
 understood_view <- function(read, ns) {
   tags <- htmltools::tags
   if (is.null(read)) {
-    return(tags$p(class = "quiet", "Your files stay on this server only while this page is open."))
+    return(welcome_view())
   }
   corner <- read$value$corner
   intensities <- matrix_columns(signif(corner, 4), colnames(corner))
@@ -102,7 +118,7 @@ understood_view <- function(read, ns) {
     tags$h3("The first intensities"),
     small_table(bind_distinct(data.frame(sample = rownames(corner)), intensities)),
     if (length(read$value$levels) > 0) {
-      list(tags$h3("The first metadata"), small_table(read$value$metadata))
+      list(tags$h3("The first metadata"), small_table(utils::head(read$value$labels, 5)))
     },
     code_box(reading_lines(read$plan)),
     main_button(ns("onward"), "That is right: on to the design")

@@ -1,27 +1,26 @@
 # The page with the report, and all that can be taken away.
 
-report_page <- function(id) shiny::uiOutput(shiny::NS(id, "report"))
+report_page <- function(id) lapply(shiny::NS(id, c("state", "report")), shiny::uiOutput)
 
 report_server <- function(id, visitor) {
   shiny::moduleServer(id, function(input, output, session) {
     state <- visitor$state
     results <- file.path(visitor$dir, "results")
     report <- file.path(results, "report.html")
-    # The address belongs to this visitor's session. The sandbox keeps the page apart from the app.
-    address <- session$registerDataObj("report", report, function(path, request) {
-      headers <- list("Content-Security-Policy" = "sandbox allow-scripts allow-downloads")
-      shiny::httpResponse(content = list(file = path, owned = FALSE), headers = headers)
+    address <- private_page(session, report)
+    offer_plan(output, visitor, function() shiny::req(state$analysed)$plan)
+    output$page <- shiny::downloadHandler("report.html", function(path) {
+      file.copy(report, path, overwrite = TRUE)
     })
-    offer <- function(name, file, write) {
-      output[[name]] <- shiny::downloadHandler(file, function(path) {
-        write(shiny::req(state$analysed)$plan, path)
-      })
-    }
-    offer("page", "report.html", function(plan, path) file.copy(report, path, overwrite = TRUE))
-    offer("script", "analysis.R", function(plan, path) write_text(plan_script(plan), path))
-    offer("project", "project.zip", function(plan, path) write_project(plan, visitor$dir, path))
-    offer("results", "results.zip", function(plan, path) {
+    output$results <- shiny::downloadHandler("results.zip", function(path) {
       zip::zip(path, list.files(results), root = results, compression_level = 3)
+    })
+    output$state <- shiny::renderUI({
+      plan <- state$analysed$plan
+      if (!is.null(plan) && !identical(design_calls(plan), design_calls(current_plan(visitor)))) {
+        stale <- "The design or the samples have changed since this report. Press Analyse again."
+        message_box(stale, "caution", "status")
+      }
     })
     output$report <- shiny::renderUI(report_view(state$analysed, address, session$ns))
   })
@@ -32,20 +31,15 @@ report_view <- function(analysed, address, ns) {
   if (is.null(analysed)) {
     return(tags$p(class = "quiet", "The report appears here once you have pressed Analyse."))
   }
-  download <- function(id, label) shiny::downloadButton(ns(id), label, icon = NULL)
   htmltools::tagList(
     tags$div(
       class = "downloads",
       tags$strong("Download:"),
-      download("page", "The report"),
-      download("results", "Tables and Cytoscape files"),
-      download("script", "The R script"),
-      download("project", "The project, to open again")
+      download_button(ns("page"), "The report"),
+      download_button(ns("results"), "Tables and Cytoscape files"),
+      download_button(ns("script"), "The R script"),
+      download_button(ns("project"), "The project, to open again")
     ),
-    tags$iframe(
-      title = "The report",
-      sandbox = "allow-scripts allow-downloads",
-      src = sprintf("%s&at=%.3f", address, as.numeric(analysed$at))
-    )
+    private_frame("The report", address, analysed$at)
   )
 }

@@ -21,14 +21,35 @@ said_boxes <- function(outcome) {
   htmltools::tagList(message_box(outcome[["warnings"]], "caution"), message_box(notes, "notes"))
 }
 
+render_error <- function(visitor, control) {
+  shiny::renderUI(message_box(visitor$state$errors[[control]], "refusal", "alert"))
+}
+
 # Each of `controls` has an output `<control>_error` beside it.
 render_errors <- function(output, visitor, controls) {
   lapply(controls, function(control) {
-    output[[paste0(control, "_error")]] <- shiny::renderUI({
-      message_box(visitor$state$errors[[control]], "refusal", "alert")
-    })
+    output[[paste0(control, "_error")]] <- render_error(visitor, control)
   })
 }
+
+# The address of a page that only this visitor's session has. The sandbox keeps it from the app.
+private_page <- function(session, path) {
+  session$registerDataObj(session$ns("page"), path, function(path, request) {
+    headers <- list("Content-Security-Policy" = "sandbox allow-scripts allow-downloads")
+    shiny::httpResponse(content = list(file = path, owned = FALSE), headers = headers)
+  })
+}
+
+# `at` is when the page was written, so that no earlier one is shown.
+private_frame <- function(title, address, at) {
+  htmltools::tags$iframe(
+    title = title,
+    sandbox = "allow-scripts allow-downloads",
+    src = sprintf("%s&app=%.3f", address, as.numeric(at))
+  )
+}
+
+download_button <- function(id, label) shiny::downloadButton(id, label, icon = NULL)
 
 code_box <- function(lines) {
   htmltools::tags$details(
@@ -56,8 +77,25 @@ optional_choice <- function(id, label, choices, selected = NULL, none = "(none)"
   shiny::selectInput(id, label, choices, c(selected, "")[1], selectize = FALSE)
 }
 
-several_choices <- function(id, label, choices, selected = NULL) {
-  shiny::selectInput(id, label, choices, selected, multiple = TRUE)
+several_choices <- function(id, label, choices, selected = NULL, empty = "") {
+  options <- list(placeholder = empty)
+  shiny::selectizeInput(
+    id,
+    label,
+    chosen_first(choices, selected),
+    selected,
+    multiple = TRUE,
+    options = options
+  )
+}
+
+# A list shows what is chosen in the order of its choices, and the order of groups has a meaning.
+chosen_first <- function(choices, selected) choices[order(match(choices, selected))]
+
+# Gives a list new `choices`, and keeps what is chosen while it can.
+offer_choices <- function(session, name, choices) {
+  kept <- intersect(session$input[[name]], choices)
+  shiny::updateSelectInput(session, name, choices = chosen_first(choices, kept), selected = kept)
 }
 
 go_to_page <- function(session, page) shiny::updateNavbarPage(session$rootScope(), "page", page)

@@ -28,7 +28,10 @@ reading_fields <- c(
 # The most texts that each field of each part may have.
 plan_fields <- function() {
   each <- function(names, most) rlang::set_names(rep(most, length(names)), names)
-  list(
+  steps <- lapply(app_methods(), function(method) {
+    c(vapply(method$controls, function(control) control[["most"]] %||% 1, 0), ran = 1)
+  })
+  parts <- list(
     source = each(c("task", "example"), 1),
     files = each(c("names", "roles"), 100),
     reading = each(reading_fields, 1),
@@ -40,8 +43,10 @@ plan_fields <- function() {
       each(c("blanks", "qc"), 100),
       each(c("interactions", "type", "replicates", "batch", "order"), 1)
     ),
-    excluded = each(c("samples", "reasons"), 1000)
+    excluded = each(c("samples", "reasons"), 1000),
+    output = each("no_report", 1)
   )
+  c(parts, steps)
 }
 
 # The plan with all its parts, and without empty fields; or an error.
@@ -62,6 +67,7 @@ checked_plan <- function(plan) {
   if (!all(valid)) {
     fail("argument", sprintf("The project's %s cannot be used.", code(names(valid)[!valid][1])))
   }
+  lapply(planned_steps(plan), chosen_for, plan = plan)
   plan
 }
 

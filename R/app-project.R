@@ -1,7 +1,8 @@
 # A saved project is a zip of `project.json` (the plan), `inputs/` and the script. Only the first
 # two are ever read back, as text and bytes.
 
-project_version <- 1
+# Version 2 added the parts of the long way, so version 1 opens as it is.
+project_version <- 2
 
 write_project <- function(plan, dir, path) {
   saved <- c(list(format_version = jsonlite::unbox(project_version)), Filter(length, plan))

@@ -1,8 +1,9 @@
 #' Analyse a study without code
 #'
 #' Starts the app, which runs in your browser. Give it your files, check what was understood and the
-#' design that is suggested, and press Analyse. It runs [analyse_study()] and shows the report. Each
-#' step shows its R code. You can download the results, the script, and a project to open again.
+#' design that is suggested, and press Analyse. It runs [analyse_study()] and shows the report. Or
+#' go step by step, with a page for each way to clean, plot, test and model a study. Each step shows
+#' its R code. You can download the results, the script, and a project to open again.
 #'
 #' It needs the packages shiny, callr, jsonlite and zip. From a terminal, use `peakstats app`.
 #'
@@ -59,17 +60,26 @@ app_pages <- function() {
   list(
     files = list(title = "1. Files", view = files_page, server = files_server),
     design = list(title = "2. Design", view = design_page, server = design_server),
-    report = list(title = "3. Report", view = report_page, server = report_server)
+    report = list(title = "3. Report", view = report_page, server = report_server),
+    save = list(title = "Save", view = save_page, server = save_server)
   )
 }
 
-app_page <- function(limits) {
-  pages <- app_pages()
-  tabs <- Map(
-    function(page, id) shiny::tabPanel(page$title, page$view(id), value = id),
-    pages,
-    names(pages)
+app_tabs <- function() {
+  tab <- function(title, view, id) shiny::tabPanel(title, view, value = id)
+  pages <- Map(
+    function(page, id) tab(page$title, page$view(id), id),
+    app_pages(),
+    names(app_pages())
   )
+  menu <- function(methods, title) {
+    tabs <- Map(function(own, id) tab(own$title, method_page(id, own), id), methods, names(methods))
+    do.call(shiny::navbarMenu, c(title, unname(tabs)))
+  }
+  append(pages, Map(menu, method_menus(), names(method_menus())), after = 3)
+}
+
+app_page <- function(limits) {
   running <- htmltools::tags$div(
     class = "running",
     role = "status",
@@ -78,6 +88,7 @@ app_page <- function(limits) {
   )
   header <- list(
     htmltools::includeCSS(system.file("app", "app.css", package = "peakstats")),
+    htmltools::includeScript(system.file("app", "app.js", package = "peakstats")),
     shiny::conditionalPanel("output.busy", running)
   )
   stated <- sprintf(
@@ -88,7 +99,7 @@ app_page <- function(limits) {
   )
   footer <- htmltools::tags$footer(class = "quiet", stated)
   settings <- list(title = "peakstats", id = "page", header = header, footer = footer, lang = "en")
-  do.call(shiny::navbarPage, c(settings, unname(tabs)))
+  do.call(shiny::navbarPage, c(settings, unname(app_tabs())))
 }
 
 app_server <- function(host) {
@@ -96,6 +107,8 @@ app_server <- function(host) {
     visitor <- new_visitor(session, host)
     pages <- app_pages()
     Map(function(page, id) page$server(id, visitor), pages, names(pages))
+    Map(method_server, names(app_methods()), list(visitor), app_methods())
+    exclusions_server(visitor, input, output)
     output$progress <- shiny::renderText(visitor$state$progress)
     output$busy <- shiny::reactive(!is.null(visitor$state$progress))
     shiny::outputOptions(output, "busy", suspendWhenHidden = FALSE)

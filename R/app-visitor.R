@@ -4,14 +4,23 @@
 #   task      the GNPS task that they add to, if any
 #   read      the plan that was last read, with what `work_on()` said of it
 #   analysed  the same for the analysis
+#   design, excluded, steps   the parts of the plan that have been chosen since
 #   errors    for each control, the lines of its error
 #   progress  a line on the running job
+#
+# Beside that `state`, `results` has what is known of each step that has been run.
 
 # `host` is shared by all visitors, and has the `limits` and the number of `running` jobs.
 new_visitor <- function(session, host) {
   dir <- tempfile("visitor")
-  lapply(file.path(dir, c("inputs", "scratch")), dir.create, recursive = TRUE, mode = "0700")
+  lapply(
+    file.path(dir, c("inputs", "scratch", "steps")),
+    dir.create,
+    recursive = TRUE,
+    mode = "0700"
+  )
   visitor <- rlang::env(dir = dir, host = host, job = NULL, state = shiny::reactiveValues())
+  visitor$results <- shiny::reactiveValues()
   session$onSessionEnded(function() {
     stop_job(visitor)
     unlink(dir, recursive = TRUE)
@@ -23,6 +32,19 @@ new_visitor <- function(session, host) {
     }
   })
   visitor
+}
+
+# All that the visitor has chosen.
+current_plan <- function(visitor) {
+  state <- visitor$state
+  if (is.null(state$read)) {
+    fail("usage", "Give your study first.")
+  }
+  plan <- state$read$plan
+  has_report <- !is.null(state$analysed) || state$read$saved && length(plan$output) == 0
+  output <- if (!has_report && length(state$steps) > 0) list(no_report = "yes")
+  chosen <- list(design = state$design, excluded = state$excluded, output = output)
+  checked_plan(c(plan[c("source", "files", "reading")], chosen, state$steps))
 }
 
 # Runs `action`. An error goes beside `control`, and everything else stays as it was.
@@ -41,7 +63,7 @@ check_idle <- function(visitor) {
   }
 }
 
-# `task` is "read" or "analyse". `done(outcome)` is called when it has ended, even with an error.
+# `task` is as in `work_on()`. `done(outcome)` is called when it has ended, even with an error.
 start_job <- function(visitor, task, plan, control, done) {
   check_idle(visitor)
   limits <- visitor$host$limits
@@ -112,11 +134,32 @@ start_reading <- function(visitor, plan, control) {
   start_job(visitor, "read", plan, control, function(outcome) {
     visitor$state$files <- outcome[["plan"]]$files %||% visitor$state$files
     if (is.null(outcome[["error"]])) {
-      visitor$state$read <- outcome
-      visitor$state$task <- outcome$plan$source[["task"]]
-      visitor$state$analysed <- NULL
+      take_study(visitor, outcome)
     }
   })
+}
+
+take_study <- function(visitor, read) {
+  state <- visitor$state
+  plan <- read$plan
+  saved <- length(c(plan$design, plan$excluded, planned_steps(plan))) > 0
+  # After a correction that leaves the samples as they were, the choices still hold.
+  if (saved || !identical(visitor$labels, read$value$labels)) {
+    state$design <- if (saved) plan$design else read$value$design
+    state$excluded <- plan$excluded
+    state$steps <- if (saved) plan[planned_steps(plan)] else read$value$steps
+  }
+  forget_results(visitor)
+  visitor$labels <- read$value$labels
+  state$read <- c(read, list(saved = saved))
+  state$task <- plan$source[["task"]]
+}
+
+forget_results <- function(visitor) {
+  visitor$state$read <- visitor$state$analysed <- NULL
+  for (name in names(visitor$results)) {
+    visitor$results[[name]] <- NULL
+  }
 }
 
 # Puts `contents`, a named list of bytes, among the visitor's files, whose roles are `roles`.
@@ -143,7 +186,7 @@ store_files <- function(visitor, contents, roles = "unknown") {
   Map(write_bytes, contents, paths(names))
   # What was read from a file that has been replaced could not be saved again.
   if (!all(kept)) {
-    visitor$state$read <- visitor$state$analysed <- NULL
+    forget_results(visitor)
   }
   visitor$state$files <- list(
     names = c(old$names[kept], names),
@@ -153,8 +196,9 @@ store_files <- function(visitor, contents, roles = "unknown") {
 
 forget_files <- function(visitor) {
   check_idle(visitor)
-  unlink(file.path(visitor$dir, c("inputs/*", "results", "study.rds")), recursive = TRUE)
-  visitor$state$files <- visitor$state$task <- visitor$state$read <- visitor$state$analysed <- NULL
+  unlink(file.path(visitor$dir, c("inputs/*", "steps/*", "results", "*.rds")), recursive = TRUE)
+  visitor$state$files <- visitor$state$task <- visitor$labels <- NULL
+  forget_results(visitor)
 }
 
 # The bytes of what a file input received, named by file. A browser can make up an input's value,

@@ -1,6 +1,7 @@
 # What the background process does, in the visitor's folder. The server itself opens no table.
 
-# Gives the `value` of the `task` or its `error`, with its `notes` and `warnings`.
+# `task` is "read", "analyse", or a list with the names of `steps`. Gives what `with_said()` does,
+# and the `plan` with the roles of its files.
 work_on <- function(task, plan, limits) {
   rlang::local_options(
     peakstats.file_size = 10 * limits$upload / 1000,
@@ -9,28 +10,37 @@ work_on <- function(task, plan, limits) {
     cli.progress_show_after = 1,
     cli.num_colors = 1
   )
-  said <- list(plan = plan)
+  said <- with_said(
+    if (is.list(task)) {
+      run_steps(plan, task$steps)
+    } else if (task == "analyse") {
+      analyse_plan(plan)
+    } else {
+      plan$files$roles <- guess_roles(plan)
+      read_plan(plan, limits$servers)
+    }
+  )
+  c(list(plan = plan), said)
+}
+
+# The `value` of `expr` or, with `catch`, its `error`; and its `notes` and `warnings`.
+with_said <- function(expr, catch = TRUE) {
+  said <- list()
   keep <- function(kind, restart) {
     function(condition) {
       said[[kind]] <<- c(said[[kind]], trimws(conditionMessage(condition), "right"))
       invokeRestart(restart)
     }
   }
-  work <- function() {
-    if (task == "analyse") {
-      return(analyse_plan(plan))
-    }
-    said$plan$files$roles <<- guess_roles(plan)
-    read_plan(said$plan, limits$servers)
-  }
-  outcome <- tryCatch(
+  listen <- function() {
     withCallingHandlers(
-      list(value = work()),
+      list(value = expr),
       peakstats_message = keep("notes", "muffleMessage"),
       warning = keep("warnings", "muffleWarning")
-    ),
-    error = function(error) list(error = condition_lines(error))
-  )
+    )
+  }
+  refusal <- function(error) list(error = condition_lines(error))
+  outcome <- if (catch) tryCatch(listen(), error = refusal) else listen()
   c(said, outcome)
 }
 
@@ -39,16 +49,17 @@ read_plan <- function(plan, servers) {
   study <- eval(reading_call(plan, servers))
   overview <- study_overview(study)
   write_object(study, "study.new")
+  unlink("prepared.rds")
   file.rename("study.new", "study.rds")
   overview
 }
 
 analyse_plan <- function(plan) {
   scope <- rlang::env(study = readRDS("study.rds"))
-  calls <- analysis_calls(plan)
-  for (title in names(calls)) {
+  lapply(design_calls(plan), eval, scope)
+  for (title in names(analysis_calls)) {
     writeLines(title, stderr())
-    eval(calls[[title]], scope)
+    eval(analysis_calls[[title]], scope)
   }
   TRUE
 }
@@ -65,10 +76,11 @@ study_overview <- function(study) {
   list(
     samples = rownames(study),
     corner = corner,
-    metadata = utils::head(sample_info(study), 5),
+    labels = sample_info(study),
     levels = lapply(metadata, function(values) utils::head(levels(as_groups(values)), 200)),
     numeric = names(Filter(is.numeric, metadata)),
     design = design_choices(suggestion, names(Filter(is.numeric, metadata))),
+    steps = if (study$scale$kind == "relative") list(clean = no_cleaning),
     reasons = attr(suggestion, "reasons")
   )
 }
@@ -83,6 +95,7 @@ design_choices <- function(design, numeric) {
   c(
     list(
       factors = setdiff(fixed, trends),
+      coded = intersect(setdiff(fixed, trends), numeric),
       trends = trends,
       subjects = if (!is.null(formula)) random_columns(formula),
       interactions = if (any(c("*", ":") %in% all.names(formula))) "yes",

@@ -1,0 +1,164 @@
+# The long way: a method on each page. A method is its controls, the calls that they stand for, and
+# the blocks that describe what those calls gave. The files `app-method-*.R` have them.
+
+# By the menu that offers them. Their names are those of their parts of a plan.
+method_menus <- function() {
+  list(
+    Prepare = list(quality = quality_method(), drift = drift_method(), clean = clean_method()),
+    Samples = list(
+      pca = pca_method(),
+      permanova = permanova_method(),
+      heatmap = heatmap_method(),
+      asca = asca_method()
+    ),
+    Features = list(
+      contrasts = contrasts_method(),
+      assumptions = assumptions_method(),
+      ttest = t_method(),
+      anova = anova_method(),
+      repeated = repeated_method(),
+      linear = linear_method(),
+      wilcoxon = wilcoxon_method(),
+      kruskal = kruskal_method(),
+      friedman = friedman_method()
+    ),
+    Models = list(forest = forest_method(), classifier = classifier_method()),
+    Network = list(network = network_method(), families = families_method())
+  )
+}
+
+# Every check of a plan asks for them, so they are made only once.
+app_methods <- local({
+  methods <- NULL
+  function() methods <<- methods %||% do.call(c, unname(method_menus()))
+})
+
+# `calls(chosen, plan)` gives the calls that make its results from the study `x`, and `describe`
+# takes by name any of those, `chosen`, and the studies on the way. `values` says what `x` is:
+#   read         the study as it was read
+#   clean        after the cleaning, with all samples
+#   measured     the chosen samples before imputation and normalisation
+#   amounts      the chosen samples after the cleaning
+#   transformed  and then transformed
+#   scaled       and then scaled
+# It may be a function of what was `chosen`. The controls `more` are folded away.
+new_method <- function(title, about, values, controls, calls, describe, more = list()) {
+  if (is.function(values) || !values %in% c("read", "clean")) {
+    more <- c(more, subset_controls())
+  }
+  list(
+    title = title,
+    about = about,
+    values = values,
+    controls = c(controls, more),
+    folded = names(more),
+    calls = calls,
+    describe = describe
+  )
+}
+
+subset_controls <- function() {
+  list(
+    only = column_control("Only samples by the column", none = "(all samples)"),
+    only_levels = levels_control("that have one of", "only"),
+    without = samples_control("Without these samples, on this page only")
+  )
+}
+
+# `step_calls()` keeps the chosen groups, and makes the first of them the reference.
+group_controls <- function(label = "Groups; the others are compared with the first") {
+  list(
+    group = column_control("Column of groups", "factors"),
+    groups = levels_control(label, "group")
+  )
+}
+
+adjust_control <- function() {
+  choice_control(
+    "Adjust the p-values by",
+    "Benjamini-Hochberg" = "BH",
+    "Benjamini-Yekutieli" = "BY",
+    Holm = "holm",
+    rlang::set_names("sidak", "\u0160id\u00e1k"),
+    Bonferroni = "bonferroni",
+    "nothing (many false findings)" = "none"
+  )
+}
+
+seed_control <- function() number_control("Seed of the random numbers", 1, 0, 1e9)
+
+# The call `.name <- .function(.of, ...)`, without the arguments that are NULL.
+made <- function(.name, .function, ..., .of = "x") {
+  arguments <- Filter(Negate(is.null), rlang::list2(...))
+  call("<-", as.name(.name), rlang::call2(.function, as.name(.of), !!!arguments))
+}
+
+chosen_for <- function(plan, name) control_values(app_methods()[[name]]$controls, plan[[name]])
+
+# The methods that have been run, in the order of the menus.
+planned_steps <- function(plan) names(Filter(length, plan[names(app_methods())]))
+
+is_cleaned <- function(name) !identical(app_methods()[[name]]$values, "read")
+
+# All that comes before the step's own calls, from the study as it was read.
+preparing_calls <- function(plan, name) {
+  c(design_calls(plan), if (is_cleaned(name)) cleaning_calls(plan))
+}
+
+step_calls <- function(plan, name) {
+  method <- app_methods()[[name]]
+  chosen <- chosen_for(plan, name)
+  values <- if (is.function(method$values)) method$values(chosen) else method$values
+  own <- unlist(list(method$calls(chosen, plan)))
+  targets <- vapply(own, function(call) as.character(call[[2]]), "")
+  results <- rlang::syms(rlang::set_names(setdiff(targets, c("x", "distances"))))
+  dir <- file.path("steps", name)
+  unlist(list(
+    taking_calls(chosen, values, chosen_for(plan, "clean")),
+    own,
+    rlang::call2("write_results", quote(x), !!!results, dir = dir, overwrite = TRUE),
+    boxplot_call(chosen, results[[1]], dir)
+  ))
+}
+
+# From the prepared studies to `x`.
+taking_calls <- function(chosen, values, cleaning) {
+  source <- switch(values, read = "study", measured = "measured", "clean")
+  groups <- chosen[["groups"]]
+  list(
+    call("<-", quote(x), as.name(source)),
+    if (!is.null(chosen[["without"]])) {
+      made("x", "exclude_samples", chosen$without, "Left out of this step only")
+    },
+    if (!is.null(chosen[["only"]]) && !is.null(chosen$only_levels)) {
+      made("x", "filter_groups", chosen$only, chosen$only_levels)
+    },
+    if (!is.null(groups)) {
+      list(
+        made("x", "filter_groups", chosen$group, groups),
+        made("x", "set_design", reference = reference_call(chosen$group, groups[1]))
+      )
+    },
+    if (values %in% c("transformed", "scaled") && cleaning$transformation == "log") {
+      made("x", "transform_intensities", base = 2)
+    },
+    if (values == "scaled") scaling_calls("x", cleaning)
+  )
+}
+
+scaling_calls <- function(name, cleaning) {
+  if (cleaning$scaling != "none") {
+    list(
+      made(name, "drop_constant", .of = name),
+      made(name, "scale_features", cleaning$scaling, .of = name)
+    )
+  }
+}
+
+# Everything that a step's result depends on; or NULL if its choices cannot be used.
+step_recipe <- function(plan, name) {
+  tryCatch(
+    c(preparing_calls(plan, name), step_calls(plan, name), list(chosen_for(plan, name))),
+    peakstats_error = function(error) NULL
+  )
+}
