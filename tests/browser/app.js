@@ -1,7 +1,7 @@
 // Starts the app as a user would, and plays a visitor of it.
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
-import { existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 
@@ -15,9 +15,12 @@ export const rscript = (words, cwd = scratch) =>
   execFileSync("Rscript", words, { cwd, stdio: "pipe", encoding: "utf8" });
 
 /** Gives the app's `address`, its visitors' `folders()` and a way to `stop()` it. */
-export function startApp(...flags) {
+export const startApp = (...flags) =>
+  serve("peakstats::run_command(c('app', commandArgs(TRUE)))", ...flags);
+
+/** The same for any R `command` that runs the app. */
+export function serve(command, ...flags) {
   const temporary = mkdtempSync(join(scratch, "server-"));
-  const command = "peakstats::run_command(c('app', commandArgs(TRUE)))";
   const server = spawn("Rscript", ["-e", command, ...flags], {
     env: { ...process.env, TMPDIR: temporary },
   });
@@ -74,10 +77,11 @@ export const upload = (page, files, input = "#files-upload") =>
     })),
   );
 
-export async function choose(page, name, text) {
-  await page.locator(`#design-${name} + .selectize-control input`).click();
+export async function choose(page, id, text) {
+  await page.locator(`#${id} + .selectize-control input`).click();
   await page.locator(".selectize-dropdown:visible .option", { hasText: text }).first().click();
   await page.keyboard.press("Escape");
+  await page.locator(`#${id} + .selectize-control input`).blur();
 }
 
 export async function toDesign(page) {
@@ -88,7 +92,7 @@ export async function toDesign(page) {
 /** Presses the button, and gives the report's frame once it is drawn. */
 export async function analyse(page) {
   await press(page, "Analyse");
-  const report = page.frameLocator("iframe");
+  const report = page.frameLocator("#report-report iframe");
   await report.locator("[data-ready]").waitFor({ state: "attached" });
   return report;
 }
@@ -102,3 +106,44 @@ export async function unpacked(page, link) {
   rscript(["-e", "utils::unzip(commandArgs(TRUE))", zip], folder);
   return { zip, folder };
 }
+
+/** Opens a method's page from its menu. */
+export async function open(page, id) {
+  const link = page.locator(`.navbar a[data-value="${id}"]`);
+  const menu = page.locator(".navbar .dropdown", { has: page.locator(`a[data-value="${id}"]`) });
+  if ((await menu.count()) > 0) await menu.locator(".dropdown-toggle").click();
+  await link.click();
+}
+
+/** Does `action`, and gives the page's new result once it is drawn. A refusal is an error. */
+export async function renewed(page, id, action) {
+  const frame = `#${id}-result iframe`;
+  const old = await page.evaluate((frame) => document.querySelector(frame)?.src, frame);
+  await page.evaluate((id) => document.querySelector(`#${id}-run_error .refusal`)?.remove(), id);
+  await action();
+  const done = await page.waitForFunction(
+    ([frame, old, id]) =>
+      document.querySelector(`#${id}-run_error .refusal`)?.textContent ??
+      ![undefined, old].includes(document.querySelector(frame)?.src),
+    [frame, old, id],
+  );
+  assert.equal(await done.jsonValue(), true);
+  const result = page.frameLocator(frame);
+  await result.locator("[data-ready]").waitFor({ state: "attached" });
+  return result;
+}
+
+export const run = (page, id) => renewed(page, id, () => page.locator(`#${id}-run`).click());
+
+/** Answers the question why a sample is left out. */
+export async function giveReason(page, reason) {
+  await page.locator("#reason").fill(reason);
+  await press(page, "Leave it out");
+}
+
+/** Each table below `folder`, by its path. */
+export const tablesIn = (folder) =>
+  readdirSync(folder, { recursive: true })
+    .filter((path) => /tables.\w+\.csv$/.test(path) && !path.endsWith("provenance.csv"))
+    .sort()
+    .map((path) => [path, readFileSync(join(folder, path), "utf8")]);

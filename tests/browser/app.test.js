@@ -10,10 +10,7 @@ const browser = await launch();
 const app = await visitor.startApp("--upload", "20", "--jobs", "2");
 after(() => browser.close().then(app.stop));
 
-const tablesIn = (folder) =>
-  readdirSync(join(folder, "tables"))
-    .filter((name) => name !== "provenance.csv")
-    .map((name) => [name, readFileSync(join(folder, "tables", name), "utf8")]);
+const { tablesIn } = visitor;
 
 test("the yeast job gives the numbers of a direct call", { skip: visitor.lacksData }, async () => {
   const direct = `
@@ -25,7 +22,7 @@ test("the yeast job gives the numbers of a direct call", { skip: visitor.lacksDa
     peakstats::write_report(peakstats::analyse_study(study), "direct")`;
   visitor.rscript(["-e", direct.trim(), join(visitor.dataFolder, "studies", "yeast")]);
   const expected = tablesIn(join(visitor.scratch, "direct"));
-  assert.ok(expected.some(([name]) => name === "differences.csv"));
+  assert.ok(expected.some(([name]) => name.endsWith("differences.csv")));
 
   const { page, leave } = await visitor.arrive(browser, app);
   await page.setInputFiles("#files-upload", join(visitor.scratch, "yeast job.zip"));
@@ -93,10 +90,15 @@ test("two visitors share nothing, and bad files and names cost them nothing", as
     await visitor.press(page, "Use this metadata");
     await visitor.shows(page, "#files-understood", "Metadata: 1 column");
     await visitor.toDesign(page);
-    await visitor.choose(page, "excluded", code);
-    await page.locator("#design-reason").fill(code);
-    await visitor.shows(page, "#design-choices", "The R code of this step");
-    await page.locator("#design-code").getByText("# Left out").waitFor({ state: "attached" });
+    await page.locator("#design-leave").selectOption(code);
+    await visitor.giveReason(page, code);
+    await visitor.shows(page, "#design-exclusions", "Put one back");
+    await visitor.open(page, "ttest");
+    await visitor.choose(page, "ttest-groups", markup);
+    await visitor.choose(page, "ttest-groups", code);
+    const test = await visitor.run(page, "ttest");
+    assert.ok((await test.locator("#volcano").textContent()).includes("Higher in <img"));
+    await visitor.open(page, "design");
     await visitor.analyse(page);
   };
   const second = async ({ page }) => {
@@ -138,6 +140,10 @@ test("two visitors share nothing, and bad files and names cost them nothing", as
   visitor.rscript(["analysis.R"], project.folder);
   const results = await visitor.unpacked(one.page, "#report-results");
   assert.deepEqual(tablesIn(join(project.folder, "results")), tablesIn(results.folder));
+  const steps = await visitor
+    .open(one.page, "save")
+    .then(() => visitor.unpacked(one.page, "#save-results"));
+  assert.deepEqual(tablesIn(join(project.folder, "steps")), tablesIn(join(steps.folder, "steps")));
   const kept = readCsv(join(results.folder, "tables", "samples.csv")).map((row) => row.sample);
   assert.deepEqual(
     kept,
@@ -145,7 +151,10 @@ test("two visitors share nothing, and bad files and names cost them nothing", as
   );
   assert.ok(readCsv(join(results.folder, "tables", "differences.csv")).length > 0);
 
-  const address = new URL(await one.page.locator("iframe").getAttribute("src"), app.address);
+  const address = new URL(
+    await one.page.locator("#report-report iframe").getAttribute("src"),
+    app.address,
+  );
   assert.equal((await fetch(address)).status, 200);
   assert.equal(app.folders().length, 2);
   await Promise.all([one.leave(), other.leave()]);

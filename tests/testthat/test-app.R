@@ -45,7 +45,8 @@ test_that("a plan of anything but known texts is refused", {
     list(reading = list(id = quote(stop()))),
     list(reading = list(id = c("a", "b"))),
     list(design = list(factors = list("a"))),
-    list(design = "a")
+    list(design = "a"),
+    list(ttest = list(group = "a", servers = "own"))
   )) {
     expect_refusal(checked_plan(plan), "The project", "peakstats_error_argument")
   }
@@ -63,17 +64,25 @@ test_that("the script parses to the very calls that the app runs, whatever the n
       trends = names[4],
       subjects = names[5:6],
       interactions = "yes",
-      blanks = names[3]
+      blanks = names[3],
+      reference_columns = names,
+      reference_levels = names
     ),
-    excluded = list(samples = names[3], reasons = "bad\nstop()\r")
+    excluded = list(samples = names[3], reasons = "bad\nstop()\r"),
+    permanova = list(group = names[1], groups = names, model = "group", pairwise = "TRUE"),
+    heatmap = list(name = names[2], mz_to = "300.5", only = names[3], only_levels = names),
+    ttest = list(group = names[2], pair = names[4], boxed = names[3], without = names)
   ))
   calls <- c(
     quote(library(peakstats)),
     call("<-", quote(study), reading_call(plan)),
-    analysis_calls(plan)
+    design_calls(plan),
+    analysis_calls,
+    cleaning_calls(plan),
+    unlist(lapply(c("permanova", "heatmap", "ttest"), step_calls, plan = plan))
   )
   parsed <- parse(text = plan_script(plan), keep.source = FALSE, encoding = "UTF-8")
-  expect_identical(lapply(parsed, deparse), unname(lapply(calls, deparse)))
+  expect_identical(lapply(parsed, deparse, 500), unname(lapply(calls, deparse, 500)))
   expect_identical(all.vars(design_formula_call(plan$design)), names)
 })
 
@@ -82,7 +91,7 @@ test_that("the suggested design comes back from its choices", {
     study <- example_study(which = which)
     suggested <- set_design(study, suggest_design(study))
     plan <- checked_plan(list(design = study_overview(study)$design))
-    eval(analysis_calls(plan)[["Stating the design"]])
+    eval(design_calls(plan)[[1]])
     expect_identical(format(study_design(study)), format(study_design(suggested)))
     expect_identical(sample_info(study), sample_info(suggested))
   }
