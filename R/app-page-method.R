@@ -10,7 +10,7 @@ method_page <- function(id, method) {
       htmltools::tags$h2(method$title),
       htmltools::tags$p(class = "quiet", paste(method$about, collapse = " ")),
       shiny::uiOutput(ns("controls"), class = "controls"),
-      main_button(ns("run"), "Run"),
+      shiny::uiOutput(ns("button")),
       shiny::uiOutput(ns("run_error"))
     ),
     shiny::column(9, shiny::uiOutput(ns("state")), shiny::uiOutput(ns("result")))
@@ -29,6 +29,10 @@ method_server <- function(id, visitor, method) {
     output$controls <- shiny::renderUI({
       shown <<- first_texts(method$controls, shiny::isolate(state$steps[[id]]), state$design)
       controls_view(method, state$read$value, shown, state$design, session$ns)
+    })
+    # It arrives with the controls, so it cannot be pressed before they have their values.
+    output$button <- shiny::renderUI({
+      if (!is.null(state$read)) main_button(session$ns("run"), "Run")
     })
     # A list of groups follows its column. Renewing it without need would close it under the mouse.
     follow <- function(name, of) {
