@@ -19,9 +19,8 @@ run_step <- function(plan, name, home) {
   ran <- with_said(described_step(method, calls, scope, chosen_for(plan, name)), catch = FALSE)
   blocks <- c(
     lapply(unique(c(prepared[["warnings"]], ran[["warnings"]])), caution_block),
-    ran$value,
-    lapply(unique(ran[["notes"]]), methods_block),
-    list(cleaning_block(scope$x))
+    list(cleaning_block(scope$x, unique(ran[["notes"]]))),
+    ran$value
   )
   writeLines("Drawing", stderr())
   write_step_page(method$title, blocks, file.path("steps", name))
@@ -60,14 +59,15 @@ described_step <- function(method, calls, scope, chosen) {
   c(described$notes, flat_blocks(described$value))
 }
 
-cleaning_block <- function(x) {
+cleaning_block <- function(x, notes) {
   steps <- setdiff(x$provenance$step, c("input", "set_design", "subset"))
-  methods_block(sprintf(
+  origin <- sprintf(
     "Made from %s in %s, after %s.",
     count_of(ncol(x), "feature"),
     count_of(nrow(x), "file"),
     listed(code(paste0(steps, "()")), Inf)
-  ))
+  )
+  text_block("origin", origin, notes)
 }
 
 write_step_page <- function(title, blocks, dir) {
@@ -99,6 +99,7 @@ step_html <- function(title, blocks, images) {
   parts <- lapply(blocks, function(block) {
     switch(
       block$kind,
+      origin = tags$p(class = "steps", prose(block$text)),
       ordination = tags$div(id = "overview"),
       explorer = explorer_html(explorer, overview),
       files = table_html(block$table, block$caption),

@@ -20,6 +20,7 @@ step_explorer <- function(x, contrasts, chosen, ...) {
 # `statistics` has the title of the statistic of each of `results` that goes into the views.
 describe_step_tests <- function(x, chosen, results, statistics) {
   shown <- results[names(statistics)]
+  check_some_tested(shown[[1]], chosen)
   list(
     # The views and the findings speak of fold changes, which values around zero do not have.
     if (x$scale$kind == "relative") {
@@ -37,6 +38,24 @@ describe_step_tests <- function(x, chosen, results, statistics) {
   )
 }
 
+check_some_tested <- function(result, chosen) {
+  if (all(is.na(result$p_value))) {
+    needed <- if (is.null(chosen[["pair"]])) {
+      "Each group needs at least two samples whose values vary."
+    } else {
+      "At least two subjects need a sample in every group. Choose fewer groups, or use Contrasts."
+    }
+    fail("data", "No feature could be tested.", needed)
+  }
+}
+
+# With a test of all groups above them, the findings of the pairs say which test they are from.
+pair_findings <- function(x, table, method = NULL) {
+  found <- flat_blocks(contrast_findings(x, table, 0.05))
+  found[[1]]$text <- paste(c(sprintf("%s, pair by pair:", method), found[[1]]$text), collapse = " ")
+  found
+}
+
 test_views <- function(x, chosen, results, statistics) {
   first <- results[[1]]
   ends <- if (is.null(first[["estimate"]])) rank_features(x, first)
@@ -50,12 +69,14 @@ test_views <- function(x, chosen, results, statistics) {
     cbind(table[contrast_columns], value = table$statistic, title = title)
   }
   tables <- Map(rows, results, statistics)
-  pairs <- tables[seq_along(tables) > !is.null(ends)]
+  last <- length(results)
   contrasts <- do.call(rbind, unname(tables))
   overall <- if (!is.null(ends)) list(contrast = contrasts$contrast[1], ends = ends)
   list(
     if (!is.null(ends)) test_count(first),
-    lapply(pairs, contrast_findings, study = x, alpha = 0.05),
+    if (is.null(ends) || last > 1) {
+      pair_findings(x, tables[[last]], if (last > 1) details(results[[last]])$method)
+    },
     step_explorer(x, contrasts, chosen, score = contrasts, overall = overall)
   )
 }

@@ -1,6 +1,7 @@
 #' Write a PDF of box plots
 #'
-#' Draws features as [plot_features()] does, four on each A4 page.
+#' Draws features as [plot_features()] does, four on each A4 page. With a result, the design's blanks
+#' and QCs are left out, as they were from the test.
 #'
 #' @inheritParams plot_features
 #' @param path The PDF file.
@@ -30,6 +31,9 @@ write_boxplots <- function(
   if (is.list(features)) {
     result <- result %||% features
     features <- boxed_features(features, top, significant, alpha)
+  }
+  if (!is.null(result)) {
+    x <- without_controls(x, group %||% result_group(result))
   }
   pages <- boxplot_pages(x, features, group, result, alpha)
   write_folder(dirname(path), overwrite, basename(path), function(staging) {

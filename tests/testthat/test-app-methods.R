@@ -37,6 +37,8 @@ test_that("every method gives a whole page for a study with subjects, batches an
     expect_match(page, "Made from \\d+ features", info = name)
     expect_no_match(page, "Left out \\(", info = name)
   }
+  # No site is in two areas.
+  expect_match(try_step(design, "friedman"), "^Refused")
 })
 
 test_that("the choices reach the functions", {
