@@ -142,10 +142,9 @@ file_kind <- function(path) {
     return(list(role = "job"))
   }
   table <- open_table(path, "table")
-  has <- function(...) !is.na(find_row(table, c(...)))
-  if (grepl("graphml", tolower(path)) || has("CLUSTERID1", "CLUSTERID2")) {
+  if (grepl("graphml", tolower(path)) || !is.na(find_row(table, c("CLUSTERID1", "CLUSTERID2")))) {
     list(role = "network")
-  } else if (has("#Scan#") || has("molecularFormula", "adduct")) {
+  } else if (is_annotation_table(table)) {
     list(role = "annotations")
   } else {
     list(role = "table", size = sum(column_survey(table, find_header(table))$numbers))

@@ -51,10 +51,12 @@ read_plain <- function(table, options) {
   parts
 }
 
+is_annotation_table <- function(table) {
+  !is.na(first_found(find_row(table, "#Scan#"), find_row(table, c("molecularFormula", "adduct"))))
+}
+
 refuse_annotations <- function(table) {
-  if (
-    !is.na(first_found(find_row(table, "#Scan#"), find_row(table, c("molecularFormula", "adduct"))))
-  ) {
+  if (is_annotation_table(table)) {
     refuse_no_samples(table, "It holds library hits or a SIRIUS summary: give it as `annotations`.")
   }
 }

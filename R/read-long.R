@@ -16,6 +16,8 @@ read_long <- function(table, header, options, columns, skip = header) {
   feature <- long_features(samples, labels, text[at(columns$qualifiers)])
   samples <- long_samples(samples, feature, labels, body$lines, table)
   cells <- cbind(sample = numbered(samples), feature = feature)
+  warn_split_names(labels, samples, table)
+  warn_split_names(samples, labels, table)
 
   first <- !duplicated(cells[, "feature"])
   ids <- numbered_names(replace(labels[first], !nzchar(labels[first]), "unnamed"))
@@ -44,6 +46,22 @@ read_long <- function(table, header, options, columns, skip = header) {
     -at(c(columns$sample[length(columns$sample) == 1], columns$feature))
   )
   with_long_columns(parts, rest, cells, options)
+}
+
+# Two spellings of a name that never meet the same of `others` are probably one, typed in two ways.
+warn_split_names <- function(names, others, table) {
+  distinct <- unique(names)
+  plain <- sub("[. ]+$", "", tolower(distinct))
+  alike <- split(distinct, plain)[unique(plain[duplicated(plain)])]
+  rows <- split(others, factor(names, unlist(alike)))
+  apart <- Filter(function(own) !anyDuplicated(unlist(lapply(rows[own], unique))), alike)
+  if (length(apart) > 0) {
+    caution(
+      "spelling",
+      sprintf("In %s, %s were kept apart.", table$name, listed(quoted(apart[[1]]))),
+      "If they are the same, spell them alike."
+    )
+  }
 }
 
 numbered <- function(cells) match(cells, unique(cells))

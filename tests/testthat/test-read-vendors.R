@@ -218,3 +218,14 @@ test_that("notes below a table are no sample and no feature, in any format", {
   cell <- c("id,s1,s2,s3,comment", "a,1,2,3,", "b,4,5,6,\"one", "", "two\"")
   expect_identical(feature_info(hushed(read(cell)))$comment[2], "one\n\ntwo")
 })
+
+test_that("a name that is typed in two ways in a long table is not split in silence", {
+  read <- function(samples, compounds) {
+    hushed(read_study(data.frame(sample = samples, compound = compounds, area = 1:6 * 100)))
+  }
+  samples <- rep(c("s1", "s2", "s3"), 2)
+  compounds <- rep(c("ala", "gly"), each = 3)
+  expect_warning(read(samples, replace(compounds, 1, "ALA")), "\"ALA\" and \"ala\"")
+  expect_warning(read(replace(samples, 1, "s1."), compounds), "\"s1.\" and \"s1\"")
+  expect_no_warning(read(samples, rep(c("Co", "CO"), each = 3)))
+})
