@@ -86,9 +86,15 @@ control_view <- function(control, id, text, known, study) {
       selectize = FALSE
     ),
     switch = shiny::checkboxInput(id, label, identical(text, "TRUE")),
-    number = shiny::numericInput(id, label, c(text, NA)[1], control$low, step = "any"),
+    number = htmltools::tagAppendAttributes(
+      shiny::numericInput(id, label, c(text, NA)[1], control$low, step = "any"),
+      placeholder = control[["default"]],
+      .cssSelector = "input"
+    ),
     text = shiny::textInput(id, label, c(text, "")[1])
   )
 }
 
-levels_of <- function(study, column) as.character(unlist(study$levels[column]))
+levels_of <- function(study, column) {
+  if (identical(column, "sample")) study$samples else as.character(unlist(study$levels[column]))
+}

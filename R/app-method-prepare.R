@@ -49,7 +49,7 @@ drift_method <- function() {
     "Drift and batches",
     c(
       "Pooled QCs are all the same sample, so a trend in them is the instrument's. A correction",
-      "that you run here is part of the cleaning for all other pages."
+      "that you run here is part of the cleaning for the other methods."
     ),
     "clean",
     list(
@@ -63,19 +63,28 @@ drift_method <- function() {
       )
     ),
     function(chosen, plan) {
-      corrected <- chosen$drift || chosen$batches != "none"
-      list(if (corrected) made("correction", "judge_correction"), made("provenance", "provenance"))
+      list(
+        if (chosen$drift) made("drift", "judge_correction", .of = "measured"),
+        if (chosen$batches != "none") made("batches", "judge_correction"),
+        made("provenance", "provenance")
+      )
     },
     describe_drift_page
   )
 }
 
-describe_drift_page <- function(measured, correction) {
-  if (!is.null(correction)) {
-    return(list(
-      finding(correction_text(correction)),
-      figure("correction", "Before and after.", "autoplot", correction, size = c(10.5, 7))
-    ))
+describe_drift_page <- function(measured, drift, batches) {
+  judged <- function(name, title, judgement) {
+    if (!is.null(judgement)) {
+      list(
+        finding(paste0(title, ":"), correction_text(judgement)),
+        figure(name, paste0(title, "."), "autoplot", judgement, size = c(10.5, 7))
+      )
+    }
+  }
+  if (!is.null(c(drift, batches))) {
+    second <- if (is.null(drift)) "Levelling the batches" else "Then levelling the batches as well"
+    return(list(judged("drift", "Correcting drift", drift), judged("batches", second, batches)))
   }
   list(
     finding(
@@ -96,7 +105,10 @@ describe_drift_page <- function(measured, correction) {
 clean_method <- function() {
   new_method(
     "Clean",
-    "All pages but Quality start from this table. A change counts once you have pressed Run.",
+    c(
+      "The pages under Samples, Features, Models and Network start from this table, once you have",
+      "pressed Run. Analyse chooses its own cleaning."
+    ),
     "clean",
     list(
       blanks = switch_control("Remove background, if the design has blanks", TRUE),
@@ -116,7 +128,11 @@ clean_method <- function() {
         "by the median" = "median",
         no = "none"
       ),
-      transformation = choice_control("Transform", "to logarithms" = "log", no = "none"),
+      transformation = choice_control(
+        "Transform, for tests and plots",
+        "to logarithms" = "log",
+        no = "none"
+      ),
       scaling = choice_control(
         "Scale, for ordinations and the heat map",
         "centre only" = "center",
@@ -126,7 +142,15 @@ clean_method <- function() {
       )
     ),
     function(chosen, plan) {
-      list(call("<-", quote(intensities), quote(x)), made("dropped", "dropped_features"))
+      list(
+        quote(intensities <- x),
+        made("dropped", "dropped_features"),
+        if (chosen$transformation == "log") made("logs", "transform_intensities", base = 2),
+        if (chosen$scaling != "none") {
+          call("<-", quote(scaled), if (chosen$transformation == "log") quote(logs) else quote(x))
+        },
+        scaling_calls("scaled", chosen)
+      )
     },
     describe_clean_page,
     more = list(

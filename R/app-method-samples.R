@@ -41,7 +41,7 @@ permanova_method <- function() {
       list(
         model = choice_control(
           "Test",
-          "the whole design" = "design",
+          "the whole design, if it has this column" = "design",
           "this column alone" = "group"
         ),
         distance = choice_control("Distance", distances),
@@ -71,7 +71,7 @@ distance_input <- function(chosen) {
 }
 
 permanova_calls <- function(chosen, plan) {
-  alone <- chosen$model == "group" || is.null(design_formula_call(plan$design))
+  alone <- chosen$model == "group" || !chosen$group %in% plan$design[["factors"]]
   formula <- if (alone) call("~", call("factor", as.name(chosen$group)))
   test <- function(.name, .function, ...) {
     shuffles <- chosen[c("permutations", "seed")]
@@ -87,7 +87,9 @@ permanova_calls <- function(chosen, plan) {
     ),
     made("pcoa", "fit_pcoa", quote(distances)),
     test("permanova", "test_permanova", formula, by = "adjusted"),
-    if (chosen$pairwise) test("pairs", "test_permanova", formula, pairwise = chosen$group),
+    if (chosen$pairwise) {
+      test("pairs", "test_permanova", formula, pairwise = chosen$group, by = "adjusted")
+    },
     if (chosen$dispersion) test("dispersion", "test_dispersion", chosen$group)
   )
 }

@@ -37,7 +37,7 @@ boxplot_call <- function(chosen, result, dir) {
 
 sides_control <- function() {
   choice_control(
-    "Against the first group, look for",
+    "In the later group of a pair, look for",
     "any difference" = "two.sided",
     "only higher values" = "greater",
     "only lower values" = "less"
@@ -57,8 +57,8 @@ contrasts_method <- function() {
   test_method(
     "Contrasts (recommended)",
     c(
-      "Tests every comparison of your design, with all its factors, subjects and batches. It uses",
-      "only what was measured, and suits small groups and many gaps."
+      "Tests every comparison of your design, with all its factors, subjects and batches. It suits",
+      "small groups and many gaps. It takes its own logarithms, and uses no filled-in value."
     ),
     list(seed = seed_control()),
     function(chosen) made("differences", "test_differences", seed = chosen$seed),

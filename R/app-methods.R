@@ -66,7 +66,7 @@ subset_controls <- function() {
 }
 
 # `step_calls()` keeps the chosen groups, and makes the first of them the reference.
-group_controls <- function(label = "Groups; the others are compared with the first") {
+group_controls <- function(label = "Groups. Each is compared with those before it") {
   list(
     group = column_control("Column of groups", "factors"),
     groups = levels_control(label, "group")
@@ -114,7 +114,7 @@ step_calls <- function(plan, name) {
   results <- rlang::syms(rlang::set_names(setdiff(targets, c("x", "distances"))))
   dir <- file.path("steps", name)
   unlist(list(
-    taking_calls(chosen, values, chosen_for(plan, "clean")),
+    taking_calls(chosen, values, plan),
     own,
     rlang::call2("write_results", quote(x), !!!results, dir = dir, overwrite = TRUE),
     boxplot_call(chosen, results[[1]], dir)
@@ -122,16 +122,21 @@ step_calls <- function(plan, name) {
 }
 
 # From the prepared studies to `x`.
-taking_calls <- function(chosen, values, cleaning) {
+taking_calls <- function(chosen, values, plan) {
+  cleaning <- chosen_for(plan, "clean")
+  without <- setdiff(chosen[["without"]], plan$excluded$samples)
   source <- switch(values, read = "study", measured = "measured", "clean")
   groups <- chosen[["groups"]]
   list(
     call("<-", quote(x), as.name(source)),
-    if (!is.null(chosen[["without"]])) {
-      made("x", "exclude_samples", chosen$without, "Left out of this step only")
+    if (length(without) > 0) {
+      made("x", "exclude_samples", without, "Left out of this step only")
     },
     if (!is.null(chosen[["only"]]) && !is.null(chosen$only_levels)) {
-      made("x", "filter_groups", chosen$only, chosen$only_levels)
+      list(
+        made("x", "filter_groups", chosen$only, chosen$only_levels),
+        if (length(chosen$only_levels) == 1) without_term_call(plan$design, chosen$only)
+      )
     },
     if (!is.null(groups)) {
       list(
@@ -144,6 +149,15 @@ taking_calls <- function(chosen, values, cleaning) {
     },
     if (values == "scaled") scaling_calls("x", cleaning)
   )
+}
+
+# A column that is the same for all samples can no longer be a term of the design.
+without_term_call <- function(design, column) {
+  terms <- c("factors", "trends", "subjects")
+  if (column %in% unlist(design[terms])) {
+    design[terms] <- lapply(design[terms], setdiff, column)
+    made("x", "set_design", formula = design_formula_call(design) %||% FALSE)
+  }
 }
 
 scaling_calls <- function(name, cleaning) {

@@ -96,7 +96,9 @@ design_view <- function(read, design, ns) {
   study <- read$value
   saved <- read$saved
   columns <- as.character(names(study$levels))
-  one <- function(name, label) optional_choice(ns(name), label, columns, design[[name]])
+  one <- function(name, label, choices = columns) {
+    optional_choice(ns(name), label, choices, design[[name]])
+  }
   some <- function(name, label, choices) several_choices(ns(name), label, choices, design[[name]])
   types <- levels_of(study, design[["type"]])
   references <- reference_choices(study$levels, design[["factors"]])
@@ -127,7 +129,7 @@ design_view <- function(read, design, ns) {
       shiny::column(
         4,
         tags$h3("How it was measured"),
-        one("type", "The column that marks blanks and QCs"),
+        one("type", "The column that marks blanks and QCs", c(columns, "sample")),
         some("blanks", "Its values for blanks", types),
         some("qc", "Its values for pooled QCs", types),
         one("replicates", "What was injected more than once"),

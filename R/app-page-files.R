@@ -60,6 +60,7 @@ files_server <- function(id, visitor) {
     })
     on("project", "project", function(upload) {
       project <- read_project(uploaded(upload)[[1]], visitor$host$limits$upload)
+      check_room(visitor)
       forget_files(visitor)
       store_files(visitor, project$contents, as.character(project$plan$files$roles))
       start_reading(visitor, project$plan, "project")
@@ -75,7 +76,11 @@ files_server <- function(id, visitor) {
     on("forget", "again", function(...) forget_files(visitor))
     on("onward", "again", function(...) go_to_page(session, "design"))
 
-    output$understood <- shiny::renderUI(understood_view(state$read, session$ns))
+    output$understood <- shiny::renderUI(understood_view(
+      state$read,
+      state$excluded$samples,
+      session$ns
+    ))
     output$corrections <- shiny::renderUI(corrections_view(state$files, state$read, session$ns))
     output$typing <- shiny::renderUI(typing_view(state$read, session$ns))
   })
@@ -105,7 +110,7 @@ welcome_view <- function() {
   )
 }
 
-understood_view <- function(read, ns) {
+understood_view <- function(read, excluded, ns) {
   tags <- htmltools::tags
   if (is.null(read)) {
     return(welcome_view())
@@ -115,6 +120,12 @@ understood_view <- function(read, ns) {
   htmltools::tagList(
     tags$h2("What was understood"),
     said_boxes(read),
+    if (length(excluded) > 0) {
+      message_box(
+        sprintf("You have left out %s; see the page Design.", listed(quoted(excluded))),
+        "notes"
+      )
+    },
     tags$h3("The first intensities"),
     small_table(bind_distinct(data.frame(sample = rownames(corner)), intensities)),
     if (length(read$value$levels) > 0) {

@@ -118,9 +118,22 @@ start_steps <- function(visitor, plan, names, control) {
     lapply(setdiff(names(outcome[["value"]]), names(failed)), keep_step, visitor, plan)
     if (length(failed) > 0) {
       titles <- if (length(names) > 1) paste0(method_titles(names(failed)), ":") else list(NULL)
-      show_error(visitor, control, unlist(Map(c, titles, lapply(failed, `[[`, "error"))))
+      lines <- unlist(Map(c, titles, lapply(failed, `[[`, "error")))
+      show_error(visitor, control, c(lines, page_hints(lines)))
     }
   })
+}
+
+# The package's advice names functions. This says on which page their choices are.
+page_hints <- function(lines) {
+  pages <- c(
+    Files = "read_study\\(|`scale =",
+    Design = "set_design\\(|`(formula|group|order|batch)` is needed",
+    "Drift and batches" = "correct_(drift|batch)\\(",
+    Clean = "(impute_missing|normalize_samples|transform_intensities|scale_features)\\(|glog"
+  )
+  named <- vapply(pages, function(pattern) any(grepl(pattern, lines)), NA)
+  sprintf("In the app, see the page %s.", names(pages)[named])
 }
 
 method_titles <- function(names) vapply(app_methods()[names], `[[`, "", "title")

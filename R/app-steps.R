@@ -38,7 +38,7 @@ prepared_studies <- function(calls, home) {
   scope <- rlang::env(study = readRDS(file.path(home, "study.rds")))
   said <- with_said(lapply(calls, eval, scope))
   if (!is.null(said[["error"]])) {
-    fail("data", said$error, "This arose in preparing the study: see the pages Design and Clean.")
+    fail("data", said$error, "This arose in preparing the study: see Design and the menu Prepare.")
   }
   kept <- list(calls = calls, value = as.list(scope), warnings = said[["warnings"]])
   saveRDS(kept, "prepared.rds", compress = FALSE)
@@ -62,9 +62,14 @@ described_step <- function(method, calls, scope, chosen) {
 cleaning_block <- function(x, notes) {
   steps <- setdiff(x$provenance$step, c("input", "set_design", "subset"))
   origin <- sprintf(
-    "Made from %s in %s, after %s.",
+    "Made from %s in %s%s, after %s.",
     count_of(ncol(x), "feature"),
     count_of(nrow(x), "file"),
+    if (any(is_control(x))) {
+      sprintf(" (%d are blanks or QCs, and in no test)", sum(is_control(x)))
+    } else {
+      ""
+    },
     listed(code(paste0(steps, "()")), Inf)
   )
   text_block("origin", origin, notes)

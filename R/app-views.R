@@ -22,6 +22,12 @@ describe_step_tests <- function(x, chosen, results, statistics) {
   shown <- results[names(statistics)]
   check_some_tested(shown[[1]], chosen)
   list(
+    if (identical(chosen[["adjust"]], "none")) {
+      caution_block(
+        "These p-values are not adjusted, even where the page calls them so.",
+        "One in twenty features that do not differ will still be called significant."
+      )
+    },
     # The views and the findings speak of fold changes, which values around zero do not have.
     if (x$scale$kind == "relative") {
       lapply(shown, test_count)
@@ -95,7 +101,7 @@ contrast_rows <- function(result) {
   # The shift between two groups with many ties is often zero, although their ranks differ.
   table$estimate <- table[["rank_biserial"]] %||% table$estimate
   if (!is.null(result[["term"]])) {
-    table$term <- result$term
+    table$term <- gsub("`", "", result$term, fixed = TRUE)
     table$within <- result[["within"]] %||% NA_character_
     pairs <- ifelse(is.na(table$group1), "slope", paste(table$group2, "vs", table$group1))
     table$contrast <- paste0(term_title(table$term), ": ", pairs, within_text(table$within))

@@ -63,14 +63,19 @@ check_idle <- function(visitor) {
   }
 }
 
-# `task` is as in `work_on()`. `done(outcome)` is called when it has ended, even with an error.
-start_job <- function(visitor, task, plan, control, done) {
+check_room <- function(visitor) {
   check_idle(visitor)
-  limits <- visitor$host$limits
-  if (visitor$host$running >= limits$jobs) {
-    problem <- sprintf("This server runs %s at a time, and is busy.", count_of(limits$jobs, "job"))
+  jobs <- visitor$host$limits$jobs
+  if (visitor$host$running >= jobs) {
+    problem <- sprintf("This server runs %s at a time, and is busy.", count_of(jobs, "job"))
     fail("usage", problem, "Try again in a minute.")
   }
+}
+
+# `task` is as in `work_on()`. `done(outcome)` is called when it has ended, even with an error.
+start_job <- function(visitor, task, plan, control, done) {
+  check_room(visitor)
+  limits <- visitor$host$limits
   log <- file.path(visitor$dir, "progress.txt")
   process <- callr::r_bg(
     work_on,
@@ -143,14 +148,22 @@ take_study <- function(visitor, read) {
   state <- visitor$state
   plan <- read$plan
   saved <- length(c(plan$design, plan$excluded, planned_steps(plan))) > 0
-  # After a correction that leaves the samples as they were, the choices still hold.
-  if (saved || !identical(visitor$labels, read$value$labels)) {
-    state$design <- if (saved) plan$design else read$value$design
+  labels <- read$value$labels
+  if (saved) {
+    state$design <- plan$design
     state$excluded <- plan$excluded
-    state$steps <- if (saved) plan[planned_steps(plan)] else read$value$steps
+    state$steps <- plan[planned_steps(plan)]
+  } else {
+    # After a correction, what was chosen still holds as far as the samples and metadata do.
+    if (!identical(visitor$labels, labels)) {
+      state$design <- read$value$design
+    }
+    put_back(visitor, setdiff(state$excluded$samples, labels$sample))
+    kept <- if (any(labels$sample %in% visitor$labels$sample)) state$steps
+    state$steps <- replace(as.list(kept), names(read$value$steps), read$value$steps)
   }
   forget_results(visitor)
-  visitor$labels <- read$value$labels
+  visitor$labels <- labels
   state$read <- c(read, list(saved = saved))
   state$task <- plan$source[["task"]]
 }
@@ -197,7 +210,7 @@ store_files <- function(visitor, contents, roles = "unknown") {
 forget_files <- function(visitor) {
   check_idle(visitor)
   unlink(file.path(visitor$dir, c("inputs/*", "steps/*", "results", "*.rds")), recursive = TRUE)
-  visitor$state$files <- visitor$state$task <- visitor$labels <- NULL
+  visitor$state$files <- visitor$state$task <- visitor$state$excluded <- visitor$labels <- NULL
   forget_results(visitor)
 }
 

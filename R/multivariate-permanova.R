@@ -241,10 +241,10 @@ permanova_terms <- function(distances, plan) {
 
 permanova_pairs <- function(x, distance, plan, pairwise, adjust) {
   categorical <- names(plan$frame)[vapply(plan$frame, is.factor, NA)]
-  term <- intersect(
-    if (isTRUE(pairwise)) categorical else c(pairwise, sprintf("factor(%s)", pairwise)),
-    categorical
-  )
+  wanted <- if (!isTRUE(pairwise) && nzchar(pairwise)) {
+    c(pairwise, deparse1(call("factor", as.name(pairwise))))
+  }
+  term <- intersect(if (isTRUE(pairwise)) categorical else wanted, categorical)
   if (length(term) != 1) {
     fail(
       "argument",

@@ -149,3 +149,24 @@ test("a task is fetched from the host's server, whatever address is pasted", asy
   assert.ok(asked.some((address) => address.endsWith("merged_metadata.tsv")));
   await leave();
 });
+
+test("blanks that only their names mark, and samples left out, outlast new metadata", async () => {
+  const { page, leave } = await visitor.arrive(browser, app);
+  const example = (name) => join("inst", "extdata", name);
+  const script = page.locator("#save-saving pre");
+  await page.setInputFiles("#files-upload", example("cultures.csv"));
+  await visitor.toDesign(page);
+  await page.locator("#design-leave").selectOption("KO_late_2");
+  await visitor.giveReason(page, "Spilt");
+  await visitor.shows(page, "#design-exclusions", "Spilt");
+  await visitor.open(page, "save");
+  assert.match(await script.innerText(), /type = "sample",\s+blanks = /);
+
+  await visitor.open(page, "files");
+  await page.setInputFiles("#files-upload", example("cultures_metadata.csv"));
+  await visitor.shows(page, "#files-understood", "The first metadata");
+  await visitor.open(page, "save");
+  await visitor.shows(page, "#save-saving", "strain * phase");
+  assert.match(await script.innerText(), /"KO_late_2", "Spilt"/);
+  await leave();
+});

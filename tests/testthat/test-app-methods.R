@@ -76,11 +76,36 @@ test_that("the choices reach the functions", {
   expect_equal(step_table("pca", "pca_summary")$proportion, (variances / sum(variances))[1:10])
 })
 
+test_that("a page tests what was chosen, even where the design says otherwise", {
+  study <- example_study(which = "cultures")[, 1:60]
+  sample_info(study)$`dose (mg)` <- rep(1:2, 9)
+  design <- local_study(study)
+  design$factors <- c("strain", "phase")
+  try_step(design, "permanova", group = "dose (mg)", pairwise = "TRUE")
+  expect_match(step_table("permanova", "permanova")$term[1], "dose")
+  expect_identical(nrow(step_table("permanova", "pairs")), 1L)
+
+  excluded <- list(excluded = list(samples = "WT_late_1", reasons = "Spilt"))
+  try_step(
+    design,
+    "contrasts",
+    only = "phase",
+    only_levels = "late",
+    without = "WT_late_1",
+    plan = excluded
+  )
+  found <- unique(step_table("contrasts", "differences")[c("term", "n1", "n2")])
+  expect_equal(found, data.frame(term = "strain", n1 = 3, n2 = 4))
+  expect_match(try_step(design, "ttest", adjust = "none"), "not adjusted")
+  refusal <- try_step(design, "pca", plan = list(clean = list(imputation = "none")))
+  expect_identical(page_hints(refusal), "In the app, see the page Clean.")
+})
+
 test_that("a table with negative values is tested as it is, without a word of fold changes", {
   study <- example_study("clean", "cultures")
   study <- suppressWarnings(as_study(scale(log(intensities(study))), sample_info(study)))
   design <- local_study(study)
-  expect_match(try_step(design, "ttest"), "^Refused:.*see the pages Design and Clean")
+  expect_match(try_step(design, "ttest"), "^Refused:.*arose in preparing")
   page <- try_step(design, "ttest", plan = study_overview(study)$steps)
   expect_match(page, "of 267 tests have an adjusted p")
   expect_no_match(page, "times as high|was detected in")
