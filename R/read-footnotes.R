@@ -3,8 +3,9 @@
 # The table without them. Its `footnote` is the first.
 without_footnotes <- function(table) {
   size <- length(table$bytes)
-  from <- max(1, size - 2e5)
-  breaks <- from - 1 + which(table$bytes[from:size] %in% as.raw(c(10, 13)))
+  from <- max(1, size - 2e4)
+  last <- table$bytes[from:size]
+  breaks <- from - 1 + which(last == 10 | last == 13)
   # A line ends at the line feed that follows a carriage return.
   ends <- breaks[table$bytes[breaks] != 13 | table$bytes[breaks + 1] != 10]
   ends <- utils::tail(union(ends, size), 21)
