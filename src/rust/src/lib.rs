@@ -5,6 +5,7 @@
 
 #![deny(unsafe_code)]
 
+mod boosting;
 mod clean;
 mod convert;
 mod correct;
@@ -24,6 +25,7 @@ mod univariate;
 
 extendr_api::extendr_module! {
     mod peakstats;
+    use boosting;
     use clean;
     use correct;
     use designs;

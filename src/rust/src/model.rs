@@ -7,7 +7,9 @@ use peakstats_core::array::Columns;
 use peakstats_core::forest::{Parameters, Proximity};
 use peakstats_core::model::elastic_net::Penalty;
 use peakstats_core::model::scores::{SCORES, class_scores};
-use peakstats_core::model::validation::{Folds, Tuning, Validation, areas_under_curve};
+use peakstats_core::model::validation::{
+    Folds, Tuning, Validation, areas_under_curve, pairwise_area,
+};
 use peakstats_core::model::{
     Labelled, Linear, Scaling, elastic_net, lda, one_against_one, pls, svm,
 };
@@ -31,7 +33,7 @@ impl Setting for Folds {
 
 /// Runs `fit` on `plan`: R's list of `table`, `classes`, `units`, `folds`, `repeats` and `seed`. The
 /// result also says what was noticed on the way.
-fn learn<T: Send>(
+pub fn learn<T: Send>(
     plan: &Robj,
     session: Session,
     fit: impl FnOnce(&Labelled, &Validation) -> Result<T> + Send,
@@ -57,7 +59,7 @@ fn learn<T: Send>(
     }))
 }
 
-fn matrices(all: Vec<Array2<f64>>) -> List {
+pub fn matrices(all: Vec<Array2<f64>>) -> List {
     List::from_values(all.into_iter().map(matrix).collect::<Vec<_>>())
 }
 
@@ -65,7 +67,7 @@ fn linear(rule: Linear) -> List {
     list!(coefficients = matrix(rule.coefficients), intercepts = rule.intercepts)
 }
 
-fn tuning(found: Tuning) -> List {
+pub fn tuning(found: Tuning) -> List {
     list!(
         losses = numbers(found.losses),
         errors = numbers(found.errors),
@@ -327,6 +329,11 @@ fn rs_auc(scores: RMatrix<f64>, classes: &[i32]) -> Robj {
 }
 
 #[extendr]
+fn rs_pairwise_auc(scores: RMatrix<f64>, classes: &[i32]) -> f64 {
+    pairwise_area(view(&scores), &indices(classes))
+}
+
+#[extendr]
 fn rs_class_scores(confusion: RMatrix<f64>) -> Robj {
     named_rows(SCORES, &class_scores(view(&confusion))).into()
 }
@@ -341,5 +348,6 @@ extendr_module! {
     fn rs_forest_folds;
     fn rs_linear_scores;
     fn rs_auc;
+    fn rs_pairwise_auc;
     fn rs_class_scores;
 }

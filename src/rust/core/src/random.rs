@@ -38,6 +38,8 @@ pub enum Purpose {
     EvenFolds = 11,
     /// What fills one gap of a sample that came later.
     NewSample = 12,
+    /// The samples and features of one boosted tree.
+    Boosting = 13,
 }
 
 /// The number of a task that has a name and no position: the start of the name's SHA-256.

@@ -3,6 +3,7 @@
 //! A model scores the test samples of a `Split` from its training samples alone, once for each of
 //! its candidate settings. Scores are classes × samples, and the highest is the prediction.
 
+pub mod boosting;
 pub mod elastic_net;
 pub mod lda;
 mod logistic_path;
@@ -64,8 +65,8 @@ pub struct Linear {
 }
 
 impl<'a> Labelled<'a> {
-    /// `labels` gives each sample's class from 0. Every class must occur, and no value may be
-    /// missing.
+    /// `labels` gives each sample's class from 0. Every class must occur, and only boosting
+    /// takes missing values.
     pub fn new(table: ArrayView2<'a, f64>, labels: &'a [usize], runtime: &'a Runtime) -> Self {
         Self {
             table,

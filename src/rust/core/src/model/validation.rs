@@ -1,13 +1,14 @@
 //! Seeded, stratified, repeated and nested cross-validation.
 
-use ndarray::{Array2, ArrayView2};
+use ndarray::{Array2, ArrayView2, Axis};
 use rayon::prelude::*;
 
 use super::{Labelled, winner};
 use crate::array::{self, Columns, ColumnsMut};
 use crate::forest::{self, Parameters};
+use crate::groups::pairs;
 use crate::random::{Purpose, Stream};
-use crate::summary::rank_sums;
+use crate::summary::{mean, rank_sums};
 use crate::{Error, Groups, Result};
 
 /// The samples to learn from, and those to predict.
@@ -72,7 +73,7 @@ impl Split {
 
 impl Validation {
     /// The places within `rows` of each unit's samples.
-    fn units_of(&self, rows: &[usize]) -> Groups {
+    pub(super) fn units_of(&self, rows: &[usize]) -> Groups {
         Groups::occurring(rows.iter().map(|&row| self.units[row]))
     }
 
@@ -300,6 +301,19 @@ pub fn areas_under_curve(scores: ArrayView2<f64>, labels: &[usize]) -> Vec<f64> 
         (sums[1] - own * (own + 1.0) / 2.0) / (own * (values.len() as f64 - own))
     };
     (0..scores.nrows()).map(area).collect()
+}
+
+/// The mean over all pairs of classes of both their areas, among the samples of the pair alone
+/// (Hand and Till 2001).
+pub fn pairwise_area(scores: ArrayView2<f64>, labels: &[usize]) -> f64 {
+    let of_pair = |(first, second): (usize, usize)| {
+        let own: Vec<usize> =
+            (0..labels.len()).filter(|&at| [first, second].contains(&labels[at])).collect();
+        let labels: Vec<usize> = own.iter().map(|&at| usize::from(labels[at] == second)).collect();
+        let scores = scores.select(Axis(0), &[first, second]).select(Axis(1), &own);
+        areas_under_curve(scores.view(), &labels)
+    };
+    mean(&pairs(scores.nrows()).flat_map(of_pair).collect::<Vec<_>>())
 }
 
 #[cfg(test)]
