@@ -2,6 +2,7 @@
 export CARGO_TARGET_DIR ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/peakstats/target
 export PATH := $(PATH):$(HOME)/.cargo/bin
 MANIFEST = --manifest-path src/rust/Cargo.toml
+RUFF = $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/peakstats/python/bin/ruff
 FEATURES = $(shell [ "$$(PATH="$(PATH)" rustc --version | cut -d. -f2)" -ge 89 ] && echo --all-features)
 TEST_CORE = cargo test $(MANIFEST) --locked $(FEATURES) --release -p peakstats-core \
   --config profile.release.package.peakstats-core.overflow-checks=true
@@ -31,6 +32,7 @@ test-rust:
 	$(TEST_CORE)
 
 test-r:
+	$(RUFF) check --no-cache --line-length 100 tests
 	Rscript tools/generate.R --check
 	Rscript tools/make-notebook.R --check
 	Rscript tools/check.R
@@ -58,7 +60,7 @@ site:
 bench: install
 	sh tools/install-dependencies.sh bench
 	$(MAKE) node_modules
-	status=0; for part in speed report app read models cohort; do Rscript bench/$$part.R || status=1; done; exit $$status
+	status=0; for part in speed report app read models boosting cohort; do Rscript bench/$$part.R || status=1; done; exit $$status
 
 calibration: install
 	sh tools/install-dependencies.sh bench

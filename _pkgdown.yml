@@ -89,6 +89,7 @@ reference:
     contents:
       - classifiers
       - fit_forest
+      - fit_boosting
       - fit_plsda
       - fit_lda
       - fit_svm

@@ -28,8 +28,8 @@ model_calls <- function(name, .function, chosen, ...) {
 # `types` are the captions of the figures, named by the type of plot.
 model_blocks <- function(x, fit, classes, chosen, types) {
   draw <- function(type, caption) {
-    tall <- type == "importance"
-    size <- if (tall) c(8, 1.5 + 0.2 * chosen$top) else c(6.5, 4.5)
+    tall <- type %in% c("importance", "shap", "tuning")
+    size <- if (tall) c(9, 1.5 + 0.25 * chosen$top) else c(6.5, 4.5)
     figure(type, caption, "autoplot", fit, type, top = chosen$top, size = size)
   }
   list(
@@ -44,7 +44,9 @@ model_captions <- c(
   importance = "The most important features.",
   confusion = "What the samples that were held out are taken for.",
   roc = "Each group against the others.",
-  error = "The error should level off. If it does not, use more trees."
+  error = "The error should level off. If it does not, use more trees.",
+  shap = "What the most important features add to each sample's score.",
+  tuning = "The settings that were tried."
 )
 
 forest_method <- function() {
@@ -70,7 +72,7 @@ forest_method <- function() {
         finding(accuracy_text(forest)),
         finding(held_out_text(forest$validation)),
         if (chosen$permutations > 0) finding(forest_findings(forest, 0.05)),
-        model_blocks(x, forest, classes, chosen, model_captions[-1]),
+        model_blocks(x, forest, classes, chosen, model_captions[2:5]),
         shown_table(take_rows(forest$features[columns], best), "The most important features.")
       )
     },
@@ -81,6 +83,49 @@ forest_method <- function() {
       ),
       fold_controls()
     )
+  )
+}
+
+boosting_method <- function() {
+  settings <- list(
+    rounds = number_control("Rounds", 100, 1, 1e4),
+    rate = number_control("Rate", 0.3, 0.001, 1),
+    depth = number_control("Depth", 6, 1, 30),
+    child_weight = number_control("Least weight of a leaf; lower it for small groups", 1),
+    rows = number_control("Share of the samples for each tree", 1, 0.01, 1),
+    columns = number_control("Share of the features for each tree", 1, 0.01, 1)
+  )
+  tune <- switch_control("Tune the settings, in place of those under More choices (slow)")
+  new_method(
+    "Gradient boosting",
+    c(
+      "Predicts the groups with trees that correct each other, as XGBoost does, and shows what each",
+      "feature adds. With few samples, a random forest is mostly better."
+    ),
+    "amounts",
+    c(group_controls("Groups"), list(tune = tune), validation_controls()),
+    function(chosen, plan) {
+      model_calls(
+        "boosting",
+        "fit_boosting",
+        chosen,
+        !!!chosen[if (chosen$tune) "tune" else names(settings)]
+      )
+    },
+    function(x, chosen, boosting, classes) {
+      types <- c(
+        if (length(boosting$shap) > 0) "shap",
+        "confusion",
+        "roc",
+        if (chosen$tune) "tuning"
+      )
+      list(
+        finding(held_out_text(boosting)),
+        paragraph(boosting$about),
+        model_blocks(x, boosting, classes, chosen, model_captions[types])
+      )
+    },
+    more = c(settings, fold_controls())
   )
 }
 

@@ -22,7 +22,11 @@ method_menus <- function() {
       kruskal = kruskal_method(),
       friedman = friedman_method()
     ),
-    Models = list(forest = forest_method(), classifier = classifier_method()),
+    Models = list(
+      forest = forest_method(),
+      boosting = boosting_method(),
+      classifier = classifier_method()
+    ),
     Network = list(network = network_method(), families = families_method())
   )
 }

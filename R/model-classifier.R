@@ -70,12 +70,13 @@ values_to_predict <- function(fit, newdata, features, replay) {
     )
   }
   newdata$intensities <- newdata$intensities[, features, drop = FALSE]
-  complete_values(newdata)
+  if (inherits(fit, "peakstats_boosting")) newdata$intensities else complete_values(newdata)
 }
 
 #' Classify new samples
 #'
-#' @param object A fit of [fit_plsda()], [fit_lda()], [fit_svm()] or [fit_elastic_net()].
+#' @param object A fit of [fit_plsda()], [fit_lda()], [fit_svm()], [fit_elastic_net()] or
+#'   [fit_boosting()].
 #' @param newdata A study as it was read, which is then cleaned as the training study was; or
 #'   samples that were cleaned together with the training samples. Samples that were cleaned
 #'   separately are refused; see [apply_cleaning()]. Features are matched by id. Without `newdata`,
@@ -99,7 +100,11 @@ predict.peakstats_classifier <- function(object, newdata = NULL, ..., replay = T
   }
   model <- object$model
   used <- TRUE
-  if (is.null(model[["kernel"]])) {
+  if (is_boosted(model)) {
+    small <- used_features(model)
+    model <- small$model
+    used <- if (length(small$used) > 0) small$used else TRUE
+  } else if (is.null(model[["kernel"]])) {
     used <- replace(rowSums(model$coefficients != 0) > 0, all(model$coefficients == 0), TRUE)
     model$coefficients <- model$coefficients[used, , drop = FALSE]
   }
@@ -143,6 +148,9 @@ print.peakstats_classifier <- function(x, ...) {
     ),
     x$about,
     held_out_text(x),
+    if (nrow(x$confusion) > 2) {
+      sprintf("By pairs of groups, the AUC is %.2f.", x[["multiclass_auc"]])
+    },
     sprintf(
       "The training accuracy, %s, says nothing about new samples.",
       percent(x$training_accuracy)

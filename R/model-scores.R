@@ -8,9 +8,9 @@
 #' Precision depends on how common each group is in your study, so it does not carry over to a
 #' population with other shares. Recall does.
 #'
-#' @param fit A fit of [fit_forest()], [fit_plsda()], [fit_lda()], [fit_svm()] or
-#'   [fit_elastic_net()]. A forest is judged out of bag, and the others in the first repeat of their
-#'   cross-validation.
+#' @param fit A fit of [fit_forest()], [fit_plsda()], [fit_lda()], [fit_svm()],
+#'   [fit_elastic_net()] or [fit_boosting()]. A forest is judged out of bag, and the others in the
+#'   first repeat of their cross-validation.
 #' @returns A data frame of `class`, `n`, `precision`, `recall` and `f1`, with a row for each group
 #'   and a last row of their means. A group that was never predicted has no precision, and counts as
 #'   0 in that mean.

@@ -43,11 +43,21 @@
 #' selection. *BMC Bioinformatics* 7, 91.
 #' @name classifiers
 #' @seealso [fit_plsda()], [fit_lda()], [fit_svm()], [fit_elastic_net()], [fit_forest()],
-#'   [autoplot.peakstats_classifier()], [predict.peakstats_classifier()]
+#'   [fit_boosting()], [autoplot.peakstats_classifier()], [predict.peakstats_classifier()]
 NULL
 
 # The samples that can be learned from, their `groups`, and the `plan` that Rust takes.
-learning_task <- function(x, group, folds, repeats, seed, replicates, fewest = 2) {
+# `values` gives the table of a study, or refuses it.
+learning_task <- function(
+  x,
+  group,
+  folds,
+  repeats,
+  seed,
+  replicates,
+  fewest = 2,
+  values = complete_values
+) {
   x <- check_study(x)
   group <- needed(design_group(x, group), "group")
   replicates <- design_replicates(x, replicates)
@@ -61,7 +71,7 @@ learning_task <- function(x, group, folds, repeats, seed, replicates, fewest = 2
   }
   x <- keep_samples(x, used)
   plan <- list(
-    table = check_magnitude(complete_values(x)),
+    table = check_magnitude(values(x)),
     classes = as.integer(groups)[used],
     units = as.integer(units),
     folds = folds,
@@ -232,8 +242,12 @@ new_classifier <- function(task, class, method, model, held_out, features, axes 
   )
 }
 
+is_boosted <- function(model) !is.null(model[["cover"]])
+
 model_scores <- function(model, values, classes) {
-  if (is.null(model[["kernel"]])) {
+  if (is_boosted(model)) {
+    core(rs_boosting_predict, values, model, output = "probabilities")
+  } else if (is.null(model[["kernel"]])) {
     core(rs_linear_scores, values, model, link = model$link, classes = length(classes))
   } else {
     core(rs_svm_scores, values, model, classes = length(classes))

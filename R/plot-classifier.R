@@ -1,10 +1,12 @@
 #' Plot a classifier
 #'
-#' @param object A fit of [fit_plsda()], [fit_lda()], [fit_svm()] or [fit_elastic_net()].
+#' @param object A fit of [fit_plsda()], [fit_lda()], [fit_svm()], [fit_elastic_net()] or
+#'   [fit_boosting()].
 #' @param type What to draw:
 #' * `"confusion"` and `"roc"`: the held-out predictions;
 #' * `"importance"`: the `top` features;
 #' * `"scores"`, the default of PLS-DA and LDA: the training samples on two `axes`;
+#' * `"shap"`, the default of boosting: what each of the `top` features adds to each sample's score;
 #' * `"tuning"`: how well each candidate setting predicted. For the elastic net, the deviance;
 #' * `"permutations"`: PLS-DA's Q2 beside those of shuffled groups;
 #' * `"path"`, the default of the elastic net: its coefficients as the penalty falls.
@@ -31,6 +33,7 @@ autoplot.peakstats_classifier <- function(
   offered <- c(
     scores = !is.null(object$samples[["axis_1"]]),
     path = !is.null(object[["path"]]),
+    shap = length(object[["shap"]]) > 0,
     confusion = nrow(object$repeats) > 0,
     roc = nrow(object$repeats) > 0,
     importance = !is.null(object$features[["importance"]]),
@@ -44,17 +47,18 @@ autoplot.peakstats_classifier <- function(
     check_choice(type %||% names(which(offered))[1], names(which(offered)), "type"),
     scores = score_points(object, axes),
     path = path_lines(object, compare, check_count(top)),
+    shap = shap_points(object, check_count(top)),
     confusion = confusion_tiles(object, paste(object$method, "on held-out samples")),
     roc = roc_curves(object, "score_", paste(object$method, "on held-out samples")),
-    importance = importance_bars(
-      object,
-      check_count(top),
-      0,
-      if (is.null(object$features[["vip"]])) "Size of the coefficients" else "VIP"
-    ),
+    importance = importance_bars(object, check_count(top), 0, importance_title(object)),
     tuning = tuning_plot(object, compare),
     permutations = null_histogram(object)
   )
+}
+
+importance_title <- function(fit) {
+  titles <- c(vip = "VIP", shap = "Mean size of the SHAP values")
+  c(titles[names(titles) %in% names(fit$features)], "Size of the coefficients")[[1]]
 }
 
 importance_bars <- function(fit, top, alpha, axis = "Mean decrease in accuracy (scaled)") {

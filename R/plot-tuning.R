@@ -4,6 +4,9 @@ tuning_plot <- function(fit, compare) {
   if (inherits(fit, "peakstats_plsda")) {
     return(component_lines(fit))
   }
+  if (inherits(fit, "peakstats_boosting")) {
+    return(boosting_candidates_plot(fit))
+  }
   data <- fit$tuning
   pair <- if (!is.null(fit[["pairs"]])) chosen_pair(fit, compare)
   if (!is.null(pair)) {

@@ -7,13 +7,15 @@
 \method{autoplot}{peakstats_classifier}(object, type = NULL, top = 20, axes = c(1, 2), compare = NULL, ...)
 }
 \arguments{
-\item{object}{A fit of \code{\link[=fit_plsda]{fit_plsda()}}, \code{\link[=fit_lda]{fit_lda()}}, \code{\link[=fit_svm]{fit_svm()}} or \code{\link[=fit_elastic_net]{fit_elastic_net()}}.}
+\item{object}{A fit of \code{\link[=fit_plsda]{fit_plsda()}}, \code{\link[=fit_lda]{fit_lda()}}, \code{\link[=fit_svm]{fit_svm()}}, \code{\link[=fit_elastic_net]{fit_elastic_net()}} or
+\code{\link[=fit_boosting]{fit_boosting()}}.}
 
 \item{type}{What to draw:
 \itemize{
 \item \code{"confusion"} and \code{"roc"}: the held-out predictions;
 \item \code{"importance"}: the \code{top} features;
 \item \code{"scores"}, the default of PLS-DA and LDA: the training samples on two \code{axes};
+\item \code{"shap"}, the default of boosting: what each of the \code{top} features adds to each sample's score;
 \item \code{"tuning"}: how well each candidate setting predicted. For the elastic net, the deviance;
 \item \code{"permutations"}: PLS-DA's Q2 beside those of shuffled groups;
 \item \code{"path"}, the default of the elastic net: its coefficients as the penalty falls.

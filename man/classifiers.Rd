@@ -58,5 +58,5 @@ selection. \emph{BMC Bioinformatics} 7, 91.
 }
 \seealso{
 \code{\link[=fit_plsda]{fit_plsda()}}, \code{\link[=fit_lda]{fit_lda()}}, \code{\link[=fit_svm]{fit_svm()}}, \code{\link[=fit_elastic_net]{fit_elastic_net()}}, \code{\link[=fit_forest]{fit_forest()}},
-\code{\link[=autoplot.peakstats_classifier]{autoplot.peakstats_classifier()}}, \code{\link[=predict.peakstats_classifier]{predict.peakstats_classifier()}}
+\code{\link[=fit_boosting]{fit_boosting()}}, \code{\link[=autoplot.peakstats_classifier]{autoplot.peakstats_classifier()}}, \code{\link[=predict.peakstats_classifier]{predict.peakstats_classifier()}}
 }

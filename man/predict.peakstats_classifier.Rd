@@ -7,7 +7,8 @@
 \method{predict}{peakstats_classifier}(object, newdata = NULL, ..., replay = TRUE)
 }
 \arguments{
-\item{object}{A fit of \code{\link[=fit_plsda]{fit_plsda()}}, \code{\link[=fit_lda]{fit_lda()}}, \code{\link[=fit_svm]{fit_svm()}} or \code{\link[=fit_elastic_net]{fit_elastic_net()}}.}
+\item{object}{A fit of \code{\link[=fit_plsda]{fit_plsda()}}, \code{\link[=fit_lda]{fit_lda()}}, \code{\link[=fit_svm]{fit_svm()}}, \code{\link[=fit_elastic_net]{fit_elastic_net()}} or
+\code{\link[=fit_boosting]{fit_boosting()}}.}
 
 \item{newdata}{A study as it was read, which is then cleaned as the training study was; or
 samples that were cleaned together with the training samples. Samples that were cleaned

@@ -7,9 +7,9 @@
 score_classes(fit)
 }
 \arguments{
-\item{fit}{A fit of \code{\link[=fit_forest]{fit_forest()}}, \code{\link[=fit_plsda]{fit_plsda()}}, \code{\link[=fit_lda]{fit_lda()}}, \code{\link[=fit_svm]{fit_svm()}} or
-\code{\link[=fit_elastic_net]{fit_elastic_net()}}. A forest is judged out of bag, and the others in the first repeat of their
-cross-validation.}
+\item{fit}{A fit of \code{\link[=fit_forest]{fit_forest()}}, \code{\link[=fit_plsda]{fit_plsda()}}, \code{\link[=fit_lda]{fit_lda()}}, \code{\link[=fit_svm]{fit_svm()}},
+\code{\link[=fit_elastic_net]{fit_elastic_net()}} or \code{\link[=fit_boosting]{fit_boosting()}}. A forest is judged out of bag, and the others in the
+first repeat of their cross-validation.}
 }
 \value{
 A data frame of \code{class}, \code{n}, \code{precision}, \code{recall} and \code{f1}, with a row for each group
