@@ -99,8 +99,8 @@ boosting_method <- function() {
   new_method(
     "Gradient boosting",
     c(
-      "Predicts the groups with trees that correct each other, as XGBoost does, and shows what each",
-      "feature adds. With few samples, a random forest is mostly better."
+      "Predicts the groups with trees that correct each other, as XGBoost does, and shows what",
+      "each feature adds. With few samples, a random forest is mostly better."
     ),
     "amounts",
     c(group_controls("Groups"), list(tune = tune), validation_controls()),

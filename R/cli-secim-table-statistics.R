@@ -75,7 +75,7 @@ secim_statistics_tools <- function() {
       opt_needed("-s --study", "the design's column of studies"),
       option("-t --treatment", "its column of groups", required = TRUE, name = "group"),
       opt_needed("-c --contrast", "the groups, with the control last", "list"),
-      option("-m --model", "only fixed effects are offered", c("FE", "EE"), "FE"),
+      option("-m --model", "a fixed effect, or random ones by REML", c("FE", "EE", "REML"), "FE"),
       option("-es --effectSize", "standardised or plain difference", c("SMD", "MD"), "SMD"),
       option("-cm --cmMethod", "the variance of SMD", c("LS", "UB"), "LS"),
       option(

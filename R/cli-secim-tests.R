@@ -205,7 +205,8 @@ secim_meta <- function(args) {
     effect,
     pooled = TRUE,
     fallback = 0.01,
-    small_sample = FALSE
+    small_sample = FALSE,
+    random = args$model == "REML"
   )
   columns <- c(
     effect = "estimate",

@@ -90,7 +90,7 @@ rs_test_units <- function(table, samples, test, sides, session) .Call(wrap__rs_t
 rs_test_mean <- function(table, group, mu, sides, session) .Call(wrap__rs_test_mean, table, group, mu, sides, session)
 rs_test_dunn <- function(table, group, pairs, session) .Call(wrap__rs_test_dunn, table, group, pairs, session)
 rs_test_permuted <- function(table, group, permutations, seed, session) .Call(wrap__rs_test_permuted, table, group, permutations, seed, session)
-rs_test_meta <- function(table, cell, sets, effect, fallback, small_sample, session) .Call(wrap__rs_test_meta, table, cell, sets, effect, fallback, small_sample, session)
+rs_test_meta <- function(table, cell, sets, effect, fallback, small_sample, random, session) .Call(wrap__rs_test_meta, table, cell, sets, effect, fallback, small_sample, random, session)
 rs_linear_model <- function(table, design, before, own, means, pairs, moderated, session) .Call(wrap__rs_linear_model, table, design, before, own, means, pairs, moderated, session)
 rs_describe <- function(table, group, levels, threshold, session) .Call(wrap__rs_describe, table, group, levels, threshold, session)
 rs_trend <- function(table, along, session) .Call(wrap__rs_trend, table, along, session)

@@ -11,7 +11,8 @@
 #' Give a setting several values, and every combination is tried by cross-validation. The one whose
 #' probabilities have the smallest squared error is chosen. That choice is made anew within each
 #' fold, so the accuracy stays honest, and each combination costs about 30 fits. Further values of
-#' `rounds` cost nothing but the longest. `repeats = 0` tunes with 5 fits each, and gives no accuracy.
+#' `rounds` cost nothing but the longest. `repeats = 0` tunes with 5 fits each, and gives no
+#' accuracy.
 #'
 #' `tune = TRUE` tries twelve combinations, which among them have every value that the FBMN-STATS
 #' notebook tries: rates from 0.01 to 0.3, depths from 2 to 10, child weights from 1 to 3, gammas
@@ -25,21 +26,22 @@
 #' @param rate How much of each tree's correction is made (XGBoost's `eta`). A smaller rate needs
 #'   more rounds.
 #' @param depth The most splits on the way from a tree's root to a leaf.
-#' @param child_weight The least weight of a leaf (`min_child_weight`). A sample of two groups weighs
-#'   at most 0.25, and less the surer the model is of it. So with 1, a leaf has at least four samples.
+#' @param child_weight The least weight of a leaf (`min_child_weight`). A sample of two groups
+#'   weighs at most 0.25, and less the surer the model is of it. So with 1, a leaf has at least four
+#'   samples.
 #' @param gamma A split must improve the fit by this much, or it is removed.
 #' @param lambda How strongly the leaves' values are drawn towards zero.
 #' @param rows,columns The shares of the samples and of the features that each tree draws at random
 #'   (`subsample` and `colsample_bytree`).
 #' @param tune Whether to tune the settings that you do not give.
 #' @returns One of the [classifiers], whose scores are probabilities. It also has
-#' * in `$features`: `gain`, the feature's share of all that the splits improved; and `shap`, the mean
-#'   size of its SHAP values, summed over the groups. `importance` is the same as `shap`. Of features
-#'   that say the same, boosting uses one, so an importance of 0 does not show that a feature is alike
-#'   in all groups.
-#' * `$shap`: a samples by features by groups array, for the features that the trees use. A SHAP value
-#'   is what a feature adds to the sample's log odds of that group. Of two groups it has the second.
-#'   `$values` has those features' intensities, as far as they were detected.
+#' * in `$features`: `gain`, the feature's share of all that the splits improved; and `shap`, the
+#'   mean size of its SHAP values, summed over the groups. `importance` is the same as `shap`. Of
+#'   features that say the same, boosting uses one, so an importance of 0 does not show that a
+#'   feature is alike in all groups.
+#' * `$shap`: a samples by features by groups array, for the features that the trees use. A SHAP
+#'   value is what a feature adds to the sample's log odds of that group. Of two groups it has the
+#'   second. `$values` has those features' intensities, as far as they were detected.
 #' * `$multiclass_auc`: the held-out AUC as the mean over all pairs of groups (Hand and Till).
 #' * `$settings` that were used, and `$tuning` with each candidate's `error`.
 #' @references

@@ -1,6 +1,7 @@
 # The plots that only boosting has.
 
-# A point for each sample in each of the `top` features, in the group for which the feature does most.
+# A point for each sample in each of the `top` features, in the group for which the feature does
+# most.
 shap_points <- function(fit, top) {
   ids <- utils::head(intersect(top_features(fit, top), colnames(fit$shap)), top)
   groups <- dimnames(fit$shap)[[3]]

@@ -1,10 +1,16 @@
 #' Combine a comparison across batches
 #'
 #' Compares each group with the control within each batch, and averages these effects, giving more
-#' weight to the more precise ones. This is a fixed-effect meta-analysis, as in
+#' weight to the more precise ones. By default this is a fixed-effect meta-analysis, as in
 #' `metafor::rma(method = "FE")`. Samples are only compared within a batch, so shifts between
 #' batches do not matter. A batch counts for a feature only if the variance of its effect can be
 #' estimated.
+#'
+#' That asks whether there is an effect in these batches. With `random = TRUE` the true effect may
+#' differ from batch to batch, and the test asks whether a new batch would have one on average. How
+#' much it differs is estimated as by `metafor::rma(method = "REML")`. A few batches say little
+#' about that, so the test is then a t-test with one degree of freedom less than there are batches
+#' (metafor's `test = "adhoc"`). With fewer than about five batches it finds very little.
 #'
 #' In small batches the variance of a `"difference"` is a rough guess, which makes `std_error` and
 #' metafor's p-values too small. So by default each batch gets its own Welch's t-test, and these are
@@ -26,12 +32,14 @@
 #' @param pooled Whether to combine all groups' effects into one, as SECIMTools does. The effects
 #'   share their control samples, so pooling overstates the precision, and there is a warning.
 #' @param fallback A standard deviation to assume where a group's is zero or unknown.
-#' @param small_sample `FALSE` gives metafor's numbers for a `"difference"` too.
+#' @param small_sample `FALSE` gives metafor's default z-test for a `"difference"` and for random
+#'   effects too.
+#' @param random Whether the true effect may differ between batches.
 #' @returns A data frame as described in [per-feature-tests], in which `group1` is the control, with
 #'   `batches` (the effects combined), `estimate`, `std_error`, 95% limits and `statistic` (z).
 #'   `heterogeneity` is Cochran's Q: a small `p_heterogeneity` means that the batches disagree. The
 #'   attribute `"effects"` has each batch's own effect, which `plot_effects()` draws as a forest
-#'   plot.
+#'   plot. With `random`, `tau` is the standard deviation of the true effects.
 #' @references
 #' Hedges LV (1981). Distribution theory for Glass's estimator of effect size and related
 #' estimators. *Journal of Educational Statistics* 6, 107-128.
@@ -54,7 +62,8 @@ test_meta <- function(
   fallback = NULL,
   replicates = NULL,
   skip_imputed = TRUE,
-  small_sample = TRUE
+  small_sample = TRUE,
+  random = FALSE
 ) {
   batch <- needed(from_design(check_study(x), batch, "batch"), "batch")
   tested <- tested_units(x, group, replicates, adjust, skip_imputed, within = batch)
@@ -65,6 +74,7 @@ test_meta <- function(
   control <- check_choice(as_key(control %||% levels(groups)[1]), levels(groups), "control")
   check_choice(effect, c("g", "g_unbiased", "difference"))
   check_flag(small_sample)
+  check_flag(random)
   fallback <- if (!is.null(fallback)) check_positive(fallback)
   cell <- function(group, batch) as.integer(group) + nlevels(groups) * as.integer(batch)
   cells <- factor(cell(groups, batches))
@@ -78,16 +88,18 @@ test_meta <- function(
       sprintf("No value of %s has both %s and another group.", code(batch), quoted(control))
     )
   }
-  combine <- function(sets) {
-    core(
+  combine <- function(sets, random = FALSE) {
+    columns <- core(
       rs_test_meta,
       x$intensities,
       as.integer(cells),
       lapply(sets, function(set) places[, set]),
       effect = effect,
       fallback,
-      small_sample = small_sample
+      small_sample = small_sample,
+      random = random
     )
+    columns[random | names(columns) != "tau"]
   }
   others <- as.character(parts$group2[usable])
   joined <- if (check_flag(pooled)) rep(toString(unique(others)), length(others)) else others
@@ -98,17 +110,16 @@ test_meta <- function(
       "Compare one group at a time with the control."
     )
   }
-  if (effect == "difference" && !small_sample && min(table(cells)) < 20) {
-    caution(
-      "liberal",
-      "In groups of fewer than 20, these p-values of differences are far too small.",
-      "Use Hedges' g, or `test_meta()` with `small_sample = TRUE`."
+  if (!small_sample) {
+    warn_large_sample(
+      effect == "difference" && min(table(cells)) < 20,
+      random && nlevels(batches) < 20
     )
   }
   sets <- split(usable, factor(joined, unique(joined)))
   result <- test_result(
     tested,
-    combine(sets),
+    combine(sets, random),
     data.frame(group1 = control, group2 = names(sets)),
     test_kind("meta", "Meta-analysis", "effects"),
     effect = if (effect == "difference") "Difference" else "Hedges' g"
@@ -120,4 +131,21 @@ test_meta <- function(
     combine(as.list(usable))[c("estimate", "std_error", "conf_low", "conf_high")]
   )
   result
+}
+
+# For the two cases in which the z-test takes a rough variance for an exact one.
+warn_large_sample <- function(small_groups, few_batches) {
+  if (small_groups) {
+    caution(
+      "liberal",
+      "In groups of fewer than 20, these p-values of differences are far too small.",
+      "Use Hedges' g, or `test_meta()` with `small_sample = TRUE`."
+    )
+  } else if (few_batches) {
+    caution(
+      "liberal",
+      "With fewer than 20 batches, these p-values of random effects are too small.",
+      "Use `test_meta()` with `small_sample = TRUE`."
+    )
+  }
 }

@@ -1,7 +1,7 @@
 #' Write a PDF of box plots
 #'
-#' Draws features as [plot_features()] does, four on each A4 page. With a result, the design's blanks
-#' and QCs are left out, as they were from the test.
+#' Draws features as [plot_features()] does, four on each A4 page. With a result, the design's
+#' blanks and QCs are left out, as they were from the test.
 #'
 #' @inheritParams plot_features
 #' @param path The PDF file.

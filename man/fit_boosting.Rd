@@ -35,8 +35,9 @@ more rounds.}
 
 \item{depth}{The most splits on the way from a tree's root to a leaf.}
 
-\item{child_weight}{The least weight of a leaf (\code{min_child_weight}). A sample of two groups weighs
-at most 0.25, and less the surer the model is of it. So with 1, a leaf has at least four samples.}
+\item{child_weight}{The least weight of a leaf (\code{min_child_weight}). A sample of two groups
+weighs at most 0.25, and less the surer the model is of it. So with 1, a leaf has at least four
+samples.}
 
 \item{gamma}{A split must improve the fit by this much, or it is removed.}
 
@@ -63,12 +64,13 @@ R's own random numbers are left alone.}
 \value{
 One of the \link{classifiers}, whose scores are probabilities. It also has
 \itemize{
-\item in \verb{$features}: \code{gain}, the feature's share of all that the splits improved; and \code{shap}, the mean
-size of its SHAP values, summed over the groups. \code{importance} is the same as \code{shap}. Of features
-that say the same, boosting uses one, so an importance of 0 does not show that a feature is alike
-in all groups.
-\item \verb{$shap}: a samples by features by groups array, for the features that the trees use. A SHAP value
-is what a feature adds to the sample's log odds of that group. Of two groups it has the second.
+\item in \verb{$features}: \code{gain}, the feature's share of all that the splits improved; and \code{shap}, the
+mean size of its SHAP values, summed over the groups. \code{importance} is the same as \code{shap}. Of
+features that say the same, boosting uses one, so an importance of 0 does not show that a
+feature is alike in all groups.
+\item \verb{$shap}: a samples by features by groups array, for the features that the trees use. A SHAP
+value is what a feature adds to the sample's log odds of that group. Of two groups it has the
+second. \verb{$values} has those features' intensities, as far as they were detected.
 \item \verb{$multiclass_auc}: the held-out AUC as the mean over all pairs of groups (Hand and Till).
 \item \verb{$settings} that were used, and \verb{$tuning} with each candidate's \code{error}.
 }
@@ -76,7 +78,7 @@ is what a feature adds to the sample's log odds of that group. Of two groups it 
 \description{
 Grows small decision trees one after another, each to correct what the earlier ones got wrong.
 Like a forest it needs no scaling, and it also takes missing values: each split learns which way
-they go. It needs more samples than a forest does, and seldom beats one below a hundred.
+they go. It needs more samples than a forest does.
 }
 \details{
 The defaults are XGBoost's. With \code{rows} and \code{columns} at 1, so are the trees and the SHAP values
@@ -87,7 +89,8 @@ The defaults are XGBoost's. With \code{rows} and \code{columns} at 1, so are the
 Give a setting several values, and every combination is tried by cross-validation. The one whose
 probabilities have the smallest squared error is chosen. That choice is made anew within each
 fold, so the accuracy stays honest, and each combination costs about 30 fits. Further values of
-\code{rounds} cost nothing but the longest. \code{repeats = 0} tunes with 5 fits each, and gives no accuracy.
+\code{rounds} cost nothing but the longest. \code{repeats = 0} tunes with 5 fits each, and gives no
+accuracy.
 
 \code{tune = TRUE} tries twelve combinations, which among them have every value that the FBMN-STATS
 notebook tries: rates from 0.01 to 0.3, depths from 2 to 10, child weights from 1 to 3, gammas

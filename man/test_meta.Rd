@@ -18,7 +18,8 @@ test_meta(
   fallback = NULL,
   replicates = NULL,
   skip_imputed = TRUE,
-  small_sample = TRUE
+  small_sample = TRUE,
+  random = FALSE
 )
 }
 \arguments{
@@ -52,23 +53,32 @@ and \code{FALSE} ignores the design.}
 \item{skip_imputed}{By default, a difference that rests on imputed values alone gets no
 \code{p_adjusted}. \code{FALSE} gives it one, as the notebook does; see \link{per-feature-tests}.}
 
-\item{small_sample}{\code{FALSE} gives metafor's numbers for a \code{"difference"} too.}
+\item{small_sample}{\code{FALSE} gives metafor's default z-test for a \code{"difference"} and for random
+effects too.}
+
+\item{random}{Whether the true effect may differ between batches.}
 }
 \value{
 A data frame as described in \link{per-feature-tests}, in which \code{group1} is the control, with
 \code{batches} (the effects combined), \code{estimate}, \code{std_error}, 95\% limits and \code{statistic} (z).
 \code{heterogeneity} is Cochran's Q: a small \code{p_heterogeneity} means that the batches disagree. The
 attribute \code{"effects"} has each batch's own effect, which \code{plot_effects()} draws as a forest
-plot.
+plot. With \code{random}, \code{tau} is the standard deviation of the true effects.
 }
 \description{
 Compares each group with the control within each batch, and averages these effects, giving more
-weight to the more precise ones. This is a fixed-effect meta-analysis, as in
+weight to the more precise ones. By default this is a fixed-effect meta-analysis, as in
 \code{metafor::rma(method = "FE")}. Samples are only compared within a batch, so shifts between
 batches do not matter. A batch counts for a feature only if the variance of its effect can be
 estimated.
 }
 \details{
+That asks whether there is an effect in these batches. With \code{random = TRUE} the true effect may
+differ from batch to batch, and the test asks whether a new batch would have one on average. How
+much it differs is estimated as by \code{metafor::rma(method = "REML")}. A few batches say little
+about that, so the test is then a t-test with one degree of freedom less than there are batches
+(metafor's \code{test = "adhoc"}). With fewer than about five batches it finds very little.
+
 In small batches the variance of a \code{"difference"} is a rough guess, which makes \code{std_error} and
 metafor's p-values too small. So by default each batch gets its own Welch's t-test, and these are
 combined, the larger batches counting more (Stouffer's method). The limits and both p-values then

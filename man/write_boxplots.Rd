@@ -44,8 +44,8 @@ default it is the result given as \code{features}; \code{FALSE} draws none.}
 \code{path}, invisibly. If no feature qualifies, the file has one page that says so.
 }
 \description{
-Draws features as \code{\link[=plot_features]{plot_features()}} does, four on each A4 page. With a result, the design's blanks
-and QCs are left out, as they were from the test.
+Draws features as \code{\link[=plot_features]{plot_features()}} does, four on each A4 page. With a result, the design's
+blanks and QCs are left out, as they were from the test.
 }
 \examples{
 study <- example_study("clean", "cultures")

@@ -72,3 +72,51 @@ test_that("effects that share their control are pooled with a warning", {
   sample_info(study)$g[c(1:3, 10:12)] <- "c"
   expect_warning(differences(study, pooled = TRUE), class = "peakstats_warning_pooled")
 })
+
+test_that("random effects are metafor's, with either test, in the eight batches of a real study", {
+  skip_if_not_installed("metafor")
+  study <- mtbls79()
+  study <- transform_intensities(study[sample_info(study)$Class != "QC", 1:25])
+  for (effect in c("g", "difference")) {
+    for (test in c("z", "adhoc")) {
+      result <- ignoring(
+        "liberal",
+        hushed(test_meta(
+          study,
+          "Class",
+          "Batch",
+          effect = effect,
+          small_sample = test != "z",
+          random = TRUE
+        ))
+      )
+      effects <- na.omit(attr(result, "effects"))
+      expected <- vapply(
+        split(effects, effects$feature)[result$feature],
+        function(own) {
+          control <- list(threshold = 1e-12, maxiter = 1e4, stepadj = 0.5)
+          fit <- metafor::rma(own$estimate, sei = own$std_error, test = test, control = control)
+          unlist(fit[c("beta", "se", "ci.lb", "pval", "tau2")])
+        },
+        numeric(5)
+      )
+      found <- with(result, rbind(estimate, std_error, conf_low, p_value, tau^2))
+      expect_lt(max(abs(found - expected)), 1e-6)
+      expect_true(any(result$tau == 0) && any(result$tau > 0.01))
+    }
+  }
+})
+
+test_that("random effects hold their level where the effect differs between a few batches", {
+  withr::local_seed(1)
+  cells <- expand.grid(sample = 1:6, group = c("a", "b"), batch = 1:4)
+  values <- replicate(2000, 20 + rnorm(48) + (cells$group == "b") * rnorm(4)[cells$batch])
+  study <- toy_study(values, group = cells$group, batch = cells$batch)
+  rate <- function(...) mean(hushed(test_meta(study, "group", "batch", ...))$p_value < 0.05)
+  expect_lt(rate(random = TRUE), 0.06)
+  expect_gt(rate(), 0.15)
+  expect_warning(liberal <- rate(random = TRUE, small_sample = FALSE), "fewer than 20 batches")
+  expect_gt(liberal, 0.08)
+  one <- hushed(test_meta(study[1:12, 1:3], "group", "batch", random = TRUE))
+  expect_true(all(is.na(one$p_value) & !is.na(one$estimate)))
+})

@@ -19,17 +19,17 @@ fn rows_of<const N: usize>(table: &Settings, names: [&str; N]) -> Result<Vec<[f6
 
 fn candidates(table: &Robj) -> Result<Vec<Candidate>> {
     let names = ["rounds", "rate", "depth", "child_weight", "gamma", "lambda", "rows", "columns"];
-    let candidate =
-        |[rounds, rate, depth, child_weight, gamma, lambda, rows, columns]: [f64; 8]| Candidate {
-            rounds: rounds as usize,
-            rate: rate as f32,
-            depth: depth as usize,
-            child_weight: child_weight as f32,
-            gamma: gamma as f32,
-            lambda: lambda as f32,
-            rows,
-            columns,
-        };
+    let candidate = |[rounds, rate, depth, child_weight, gamma, lambda, rows, columns]: [f64;
+                         8]| Candidate {
+        rounds: rounds as usize,
+        rate: rate as f32,
+        depth: depth as usize,
+        child_weight: child_weight as f32,
+        gamma: gamma as f32,
+        lambda: lambda as f32,
+        rows,
+        columns,
+    };
     Ok(rows_of(&Settings::new("candidates", table)?, names)?.into_iter().map(candidate).collect())
 }
 

@@ -218,6 +218,7 @@ fn rs_test_permuted(
 }
 
 #[extendr]
+#[allow(clippy::too_many_arguments, reason = "they are R's arguments, one for one")]
 fn rs_test_meta(
     table: RMatrix<f64>,
     cell: &[i32],
@@ -225,6 +226,7 @@ fn rs_test_meta(
     effect: Robj,
     fallback: Robj,
     small_sample: bool,
+    random: bool,
     session: Session,
 ) -> List {
     const EFFECTS: [(&str, meta::Effect); 3] = [
@@ -237,8 +239,9 @@ fn rs_test_meta(
     let sets: Vec<_> = sets.values().map(|set| index_pairs(&set)).collect();
     session.run(
         |runtime| {
-            let settings = meta::Settings { effect: effect?, fallback: fallback?, small_sample };
-            meta::fixed_effect(table, &cells, &sets, settings, runtime)
+            let settings =
+                meta::Settings { effect: effect?, fallback: fallback?, small_sample, random };
+            meta::combine(table, &cells, &sets, settings, runtime)
         },
         columns,
     )

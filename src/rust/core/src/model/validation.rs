@@ -222,6 +222,13 @@ impl Validation {
         plans.par_iter().enumerate().map(repeat).collect()
     }
 
+    /// About how often `nested` asks for the candidates' scores.
+    pub(super) fn nested_calls(&self, data: &Labelled, tuned: bool) -> usize {
+        let folds = self.splits(data.labels, &data.rows(), 0).len();
+        let outer = self.repeats * folds;
+        outer + if tuned { folds * (1 + outer) } else { 0 }
+    }
+
     /// The tuning on all samples, and the held-out scores of models that were each tuned on their
     /// own training samples. With a `fixed` candidate, that one is used throughout.
     pub(super) fn nested(

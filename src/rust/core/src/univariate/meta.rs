@@ -1,9 +1,12 @@
-//! Fixed-effect meta-analysis of the differences between two groups (Hedges and Olkin 1985).
+//! Meta-analysis of the differences between two groups (Hedges and Olkin 1985).
 
 use ndarray::ArrayView2;
 
+use super::between_batches::variance_between;
 use super::{Results, for_groups};
-use crate::distribution::{chi_square_upper, f_upper, normal_quantile, normal_upper, t_two_sided};
+use crate::distribution::{
+    chi_square_upper, f_upper, normal_quantile, normal_upper, t_critical, t_two_sided,
+};
 use crate::magnitude::{is_represented, rescale_groups};
 use crate::summary::{Moments, is_negligible};
 use crate::{Groups, Result, Runtime};
@@ -28,6 +31,8 @@ pub struct Settings {
     pub fallback: Option<f64>,
     /// Whether differences are tested with regard to how uncertain their variances are.
     pub small_sample: bool,
+    /// Whether the true effect may differ from batch to batch.
+    pub random: bool,
 }
 
 /// One batch's effect.
@@ -168,15 +173,31 @@ impl<'a> Combined<'a> {
     }
 }
 
+/// The estimate, its error and limits, the statistic and the p-value, with `between` added to each
+/// variance. With `small_sample` it is Knapp and Hartung's (2003) t, whose error is never less than z's.
+fn random_effects(parts: &[Part], between: f64, small_sample: bool) -> [f64; 6] {
+    let widen = |part: &Part| Part { variance: part.variance + between, ..*part };
+    let parts: Vec<_> = parts.iter().map(widen).collect();
+    let (mean, df) = (Combined::new(&parts), parts.len() as f64 - 1.0);
+    let (error, critical, p): (_, _, &dyn Fn(f64) -> f64) = if small_sample {
+        let error = mean.error() * (mean.heterogeneity() / df).max(1.0).sqrt();
+        (error, t_critical(0.05, df), &|t| t_two_sided(t, df))
+    } else {
+        (mean.error(), normal_quantile(0.975), &|z| 2.0 * normal_upper(z.abs()))
+    };
+    let (estimate, margin) = (mean.estimate, critical * error);
+    [estimate, error, estimate - margin, estimate + margin, estimate / error, p(estimate / error)]
+}
+
 /// A row for each of `sets`, which lists the pairs of `cells` whose effects to combine.
-pub fn fixed_effect(
+pub fn combine(
     table: ArrayView2<f64>,
     cells: &Groups,
     sets: &[Vec<(usize, usize)>],
     settings: Settings,
     runtime: &Runtime,
 ) -> Result<Results> {
-    const NAMES: [&str; 9] = [
+    const NAMES: [&str; 10] = [
         "batches",
         "estimate",
         "std_error",
@@ -186,10 +207,11 @@ pub fn fixed_effect(
         "p_value",
         "heterogeneity",
         "p_heterogeneity",
+        "tau",
     ];
-    let Settings { effect: kind, fallback, small_sample } = settings;
+    let Settings { effect: kind, fallback, small_sample, random } = settings;
     // The variance of g grows with g, which keeps its test below the level in small batches.
-    let small_sample = small_sample && kind == Effect::Difference;
+    let by_welch = small_sample && kind == Effect::Difference;
     for_groups(table, cells, &NAMES, sets.len(), runtime, |split, rows| {
         let unit = rescale_groups(split);
         let fallback = fallback.map(|assumed| assumed / unit);
@@ -205,13 +227,24 @@ pub fn fixed_effect(
             }
             let mean = Combined::new(&parts);
             let [low, high, z, p_heterogeneity] =
-                if small_sample { mean.small_sample() } else { mean.large_sample() };
+                if by_welch { mean.small_sample() } else { mean.large_sample() };
             row[1..5].copy_from_slice(
                 &[mean.estimate, mean.error(), low, high].map(|value| value * unit),
             );
             row[5..7].copy_from_slice(&[z, 2.0 * normal_upper(z.abs())]);
             if parts.len() > 1 {
-                row[7..].copy_from_slice(&[mean.heterogeneity(), p_heterogeneity]);
+                row[7..9].copy_from_slice(&[mean.heterogeneity(), p_heterogeneity]);
+            }
+            if random && parts.len() > 1 {
+                let effects: Vec<_> =
+                    parts.iter().map(|part| (part.value, part.variance)).collect();
+                let between = variance_between(&effects);
+                row[1..7].copy_from_slice(&random_effects(&parts, between, small_sample));
+                row[1..5].iter_mut().for_each(|value| *value *= unit);
+                row[9] = between.sqrt() * unit;
+            } else if random && small_sample {
+                // One batch cannot show how the batches differ.
+                row[2..7].fill(f64::NAN);
             }
         }
     })

@@ -3,6 +3,7 @@
 
 pub mod adjust;
 pub mod anova;
+mod between_batches;
 pub mod describe;
 pub mod differences;
 pub mod effects;

@@ -71,15 +71,16 @@ pub struct Boosting {
 /// Tunes, validates and fits. Values may be missing. Candidates that differ only in their rounds
 /// share their trees if they are next to each other.
 pub fn fit(data: &Labelled, validation: &Validation, candidates: &[Candidate]) -> Result<Boosting> {
+    let alike =
+        |one: &Candidate, other: &Candidate| Candidate { rounds: other.rounds, ..*one } == *other;
+    let calls = validation.nested_calls(data, candidates.len() > 1);
+    data.runtime.expect(calls * candidates.chunk_by(alike).count());
     let learner = |rows: &[usize]| Learner::new(data, validation, rows);
     let scores = |split: &Split| {
         let learner = learner(&split.train)?;
         let test = array::from_fn(split.test.len(), data.table.ncols(), |row, column| {
             data.table[[split.test[row], column]]
         })?;
-        let alike = |one: &Candidate, other: &Candidate| {
-            Candidate { rounds: other.rounds, ..*one } == *other
-        };
         let of_run = |run: &[Candidate]| {
             let rounds = run.iter().map(|candidate| candidate.rounds).max().unwrap_or(0);
             let Ensemble { trees, outputs } = learner.boost(&Candidate { rounds, ..run[0] })?;
@@ -87,6 +88,7 @@ pub fn fit(data: &Labelled, validation: &Validation, candidates: &[Candidate]) -
                 let trees = &trees[..candidate.rounds * outputs];
                 probabilities(margins(trees, outputs, test.view(), data.runtime)?.view())
             };
+            data.runtime.step()?;
             run.iter().map(first).collect::<Result<Vec<_>>>()
         };
         let runs: Vec<_> = candidates.par_chunk_by(alike).map(of_run).collect::<Result<_>>()?;
