@@ -18,6 +18,7 @@
 #' notebook tries: rates from 0.01 to 0.3, depths from 2 to 10, child weights from 1 to 3, gammas
 #' from 0 to 1, `rows` from 0.5 and `columns` from 0.4. Each is judged after every 100 rounds, up to
 #' 1,000 at the smallest rate. A setting that you give is kept.
+#' It is several hundred times as slow as the defaults.
 #'
 #' @inheritParams test_anova
 #' @inheritParams classifiers

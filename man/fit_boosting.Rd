@@ -96,6 +96,7 @@ accuracy.
 notebook tries: rates from 0.01 to 0.3, depths from 2 to 10, child weights from 1 to 3, gammas
 from 0 to 1, \code{rows} from 0.5 and \code{columns} from 0.4. Each is judged after every 100 rounds, up to
 1,000 at the smallest rate. A setting that you give is kept.
+It is several hundred times as slow as the defaults.
 }
 
 \examples{
