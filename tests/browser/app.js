@@ -1,9 +1,10 @@
 // Starts the app as a user would, and plays a visitor of it.
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
-import { existsSync, mkdtempSync, readFileSync, readdirSync, rmSync } from "node:fs";
+import { copyFileSync, existsSync, mkdtempSync, readFileSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
+import { downloaded } from "./browser.js";
 
 export const scratch = mkdtempSync(join(tmpdir(), "app-"));
 process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
@@ -99,10 +100,10 @@ export async function analyse(page) {
 
 /** Downloads a zip, and gives its path and the folder into which it was unpacked. */
 export async function unpacked(page, link) {
-  const [download] = await Promise.all([page.waitForEvent("download"), page.locator(link).click()]);
+  const saved = await downloaded(page, page.locator(link));
   const folder = mkdtempSync(join(scratch, "download-"));
   const zip = `${folder}.zip`;
-  await download.saveAs(zip);
+  copyFileSync(saved, zip);
   rscript(["-e", "utils::unzip(commandArgs(TRUE))", zip], folder);
   return { zip, folder };
 }

@@ -49,6 +49,8 @@ export const tableOf = (name, table) => readCsv(join(folderOf(name), "tables", `
 export const isFinding = (row) => row.p_adjusted !== "" && Number(row.p_adjusted) < 0.05;
 
 export async function downloaded(page, control) {
+  // A link of the app gets its address a moment after it appears.
+  while ((await control.getAttribute("href")) === "") await page.waitForTimeout(50);
   const [download] = await Promise.all([page.waitForEvent("download"), control.click()]);
   return download.path();
 }

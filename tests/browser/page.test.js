@@ -114,7 +114,7 @@ test("every plot saves as SVG and as PNG", () =>
       assert.ok(Math.abs(png.readUInt32BE(16) - 4 * box.width) < 8 && png.length > 2e4);
     }
     await page.getByText("All features together").click();
-    const picture = await downloaded(page, page.locator("[data-name=scree] a"));
+    const picture = await downloaded(page, page.locator("[data-name=scree] button"));
     assert.equal(readFileSync(picture).toString("latin1", 1, 4), "PNG");
   }));
 
