@@ -113,6 +113,11 @@ test("every plot saves as SVG and as PNG", () =>
       assert.equal(png.toString("latin1", 1, 4), "PNG");
       assert.ok(Math.abs(png.readUInt32BE(16) - 4 * box.width) < 8 && png.length > 2e4);
     }
+  }));
+
+// On a page of its own, because Chromium drops the eleventh download within a second.
+test("a figure of the details saves as PNG", () =>
+  visit(browser, "cultures", async (page) => {
     await page.getByText("All features together").click();
     const picture = await downloaded(page, page.locator("[data-name=scree] button"));
     assert.equal(readFileSync(picture).toString("latin1", 1, 4), "PNG");
