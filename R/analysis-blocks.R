@@ -47,15 +47,17 @@ shown_table <- function(table, caption) {
 references <- function(lines) new_block("references", lines = lines)
 
 # `plot` names a function of the package that returns a ggplot, and `...` are its arguments. The
-# `size` is the width and height in inches.
-figure <- function(name, caption, plot, ..., size = c(7, 5)) {
+# `size` is the width and height in inches. What the report's `linked` views show anyway is drawn
+# only if the figures' files are wanted.
+figure <- function(name, caption, plot, ..., size = c(7, 5), linked = FALSE) {
   new_block(
     "figure",
     name = name,
     caption = caption,
     plot = plot,
     arguments = list(...),
-    size = size
+    size = size,
+    linked = linked
   )
 }
 

@@ -187,7 +187,7 @@ describe_clean_page <- function(study, x) {
       count_of(ncol(study), "feature"),
       count_of(ncol(x), "is", "are"),
       count_of(nrow(x), "file"),
-      percent(1 - mean(detected(x)))
+      percent(1 - detected_share(x))
     )),
     shown_table(cleaning_steps(x), "What each step removed."),
     intensity_figures(x),

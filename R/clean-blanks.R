@@ -55,7 +55,7 @@ drop_background <- function(x, is_blank, is_sample, arguments) {
   empty <- all_empty(x, is_blank)
   if (empty) {
     # The 1 in the ratio would otherwise make background of every weak feature.
-    ratios[colSums(detected(keep_samples(x, which(is_sample)))) > 0] <- 0
+    ratios[feature_detections(keep_samples(x, which(is_sample))) > 0] <- 0
   }
   kept <- which(ratios <= cutoff)
   if (length(kept) == 0) {

@@ -109,7 +109,7 @@ record_correction <- function(x, study, found, step, run, name, arguments) {
   spared <- !isFALSE(arguments$skip_imputed) && was_imputed(study)
   if (spared) {
     moves <- learn_moves(study, values)
-    x <- replace_values(x, refilled_values(study, filled_cells(study), values, moves))
+    x <- replace_values(x, refilled_values(study, values, moves))
   }
   record_step(x, name, arguments, note = sentences(c(note, spared_note(spared))))
 }

@@ -8,38 +8,39 @@
 # that (`low`) and the mean (`likely`). A feature without measured values moves as the table does.
 learn_moves <- function(x, after) {
   ends <- lapply(list(before = x$intensities, after = after), function(values) {
-    values <- from_origin(rs_measured, x, table = values, gap = NaN)
-    means <- core(rs_present_means, values, rep(1L, nrow(values)))[1, ]
-    known <- !is.na(means)
-    least <- census(values)$min
+    own <- from_origin(rs_measured_ends, x, values)
+    known <- !is.na(own$likely)
     list(
-      low = replace(least, !known, min(Inf, least[known])),
-      likely = replace(means, !known, mean(means[known]))
+      low = replace(own$low, !known, min(Inf, own$low[known])),
+      likely = replace(own$likely, !known, mean(own$likely[known]))
     )
   })
   moves <- Map(if (x$scale$kind == "linear") `/` else `-`, ends$after, ends$before)
   c(moves, list(floor = ends$before$low))
 }
 
-# `after` with the `filled` cells of `x`, moved. Predictions from a sample's other features are at
-# that sample's level already, so they take the `own` values that the step would have given them.
-refilled_values <- function(x, filled, after, moves, own = NULL) {
-  cells <- which(filled)
-  feature <- rep.int(seq_len(ncol(x)), colSums(filled))
-  values <- x$intensities[cells]
+# `after` with the imputed values of `x`, moved. Predictions from a sample's other features are at
+# that sample's level already, so they stay as they are in `after` if the step was `applied` to them.
+refilled_values <- function(x, after, moves, applied = FALSE) {
   methods <- imputations_of(x)
   is_low <- methods %in% low_imputations
-  low <- if (any(is_low) && !all(is_low)) {
-    values < moves$floor[feature]
+  floor <- if (all(is_low)) {
+    Inf
+  } else if (any(is_low)) {
+    moves$floor
   } else {
-    rep(all(is_low), length(cells))
+    -Inf
   }
-  move <- c(moves$likely, moves$low)[feature + ncol(x) * low]
-  after[cells] <- if (x$scale$kind == "linear") values * move else values + move
-  if (any(methods %in% c("knn", "forest")) && !is.null(own)) {
-    after[cells[!low]] <- own[cells[!low]]
-  }
-  after
+  from_origin(
+    rs_refilled,
+    x,
+    x$intensities,
+    x$scale$kind == "linear",
+    after,
+    floor = rep_len(floor, ncol(x)),
+    low = moves$low,
+    likely = if (applied && any(methods %in% c("knn", "forest"))) double() else moves$likely
+  )
 }
 
 # For the provenance of such a step, in which `warn_reached()` looks for it.

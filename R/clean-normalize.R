@@ -85,8 +85,7 @@ normalize_samples <- function(
     reference = reference,
     fewest = if (fewest > 0) fewest
   )
-  filled <- if (settings$skip_imputed) filled_cells(x)
-  basis <- normalization_basis(x, method, filled)
+  basis <- normalization_basis(x, settings)
   step <- learn_normalization(x, settings, basis, usual)
   if (method == "pqn" && sum(step$overall$usual > 0, na.rm = TRUE) < fewest) {
     step$overall$usual <- widened_profile(matrix_rows(basis, usual), fewest)
@@ -94,7 +93,7 @@ normalize_samples <- function(
   values <- measured_normalized(x, step, basis)
   if (settings$skip_imputed) {
     step$by_feature <- learn_moves(x, values)
-    values <- refilled_values(x, filled, values, step$by_feature, values)
+    values <- refilled_values(x, values, step$by_feature, applied = TRUE)
   }
   note <- c(spared_note(settings$skip_imputed), if (method == "pqn") quotient_note(step))
   record_step(with_step(x, step, values), "normalize_samples", arguments, note = sentences(note))
@@ -158,15 +157,14 @@ widened_profile <- function(basis, fewest) {
 }
 
 # The values that a sample's divisor, or its ranks, come from. Small imputed values rank lowest.
-normalization_basis <- function(x, method, filled) {
-  if (is.null(filled)) {
-    return(x$intensities)
+normalization_basis <- function(x, settings) {
+  if (!settings$skip_imputed) {
+    x$intensities
+  } else if (settings$method == "quantile" && all(imputations_of(x) %in% low_imputations)) {
+    unfilled_values(x, if (x$scale$kind == "linear") 0 else min(unfilled_values(x), na.rm = TRUE))
+  } else {
+    unfilled_values(x)
   }
-  values <- unfilled_values(x, filled)
-  if (method == "quantile" && all(imputations_of(x) %in% low_imputations)) {
-    values[filled] <- if (x$scale$kind == "linear") 0 else min(values, na.rm = TRUE)
-  }
-  values
 }
 
 # An empty blank that was imputed has no value left to divide.
@@ -176,12 +174,11 @@ dividable <- function(basis, settings) {
 }
 
 normalized_values <- function(x, step) {
-  filled <- if (step$settings$skip_imputed) filled_cells(x)
-  values <- measured_normalized(x, step, normalization_basis(x, step$settings$method, filled))
+  values <- measured_normalized(x, step, normalization_basis(x, step$settings))
   if (length(step$by_feature) == 0) {
     return(values)
   }
-  refilled_values(x, filled, values, learned_for(step, colnames(x)), values)
+  refilled_values(x, values, learned_for(step, colnames(x)), applied = TRUE)
 }
 
 measured_normalized <- function(x, step, basis) {

@@ -163,4 +163,4 @@ print.peakstats_classifier <- function(x, ...) {
   invisible(x)
 }
 
-detected_counts <- function(x) list(detected = as.integer(colSums(detected(x))))
+detected_counts <- function(x) list(detected = as.integer(feature_detections(x)))

@@ -134,7 +134,13 @@ check_profiles <- function(values, items, distance, of) {
   if (constant) {
     values <- if (of == "samples") values - values[, 1] else sweep(values, 2, values[1, ])
   }
-  empty <- items[if (of == "samples") empty_rows(values) else census(values)$zero == nrow(values)]
+  empty <- items[
+    if (of == "samples") {
+      rows_without(values, signed = TRUE)
+    } else {
+      census(values)$zero == nrow(values)
+    }
+  ]
   # These three are defined between an empty item and any that is not.
   if (length(empty) > distance %in% c("bray", "jaccard", "canberra")) {
     fail(
@@ -156,11 +162,6 @@ log_ratios <- function(x, values) {
   core(rs_transform, values, list(method = "rclr"))
 }
 
-# The first columns rule out nearly all rows.
-empty_rows <- function(values) {
-  rows <- which(rowSums(values[, seq_len(min(50, ncol(values))), drop = FALSE] != 0) == 0)
-  rows[rowSums(values[rows, , drop = FALSE] != 0) == 0]
-}
 
 presence <- function(x) {
   check_linear(x, "Telling detected from not detected")

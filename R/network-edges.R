@@ -71,7 +71,7 @@ test_edges <- function(
     progress = "Testing the edges"
   )
   # An edge from a node to itself says nothing, and nor does an end that was never measured.
-  seen <- colSums(detected(x)) > 0
+  seen <- feature_detections(x) > 0
   found <- lapply(found, replace, ends[1, ] == ends[2, ] | !seen[ends[1, ]] | !seen[ends[2, ]], NA)
   mz <- matrix(x$features$mz[ends], 2)
   forward <- replace(found$score > 0, found$score %in% 0, NA)

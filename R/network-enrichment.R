@@ -222,7 +222,7 @@ tested_samples <- function(x, design, replicates, strata) {
 
 # Features that do not vary, or were never detected, are no members.
 sizeable_sets <- function(x, members, fewest) {
-  usable <- describe_features(x$intensities)$sd > 0 & colSums(detected(x)) > 0
+  usable <- describe_features(x$intensities)$sd > 0 & feature_detections(x) > 0
   members <- members[members$feature %in% colnames(x)[which(usable)], ]
   sizes <- table(members$set)
   if (!any(sizes >= fewest)) {

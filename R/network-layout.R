@@ -1,15 +1,10 @@
 # Where to draw the nodes of a network.
 
-# Places for `count` nodes, around zero and turned to lie flat. An edge is about 1 long. `ends` has
-# a column for each edge.
-family_places <- function(count, ends) {
-  if (count < 3) {
-    return(cbind(seq_len(count) - (count + 1) / 2, 0))
-  }
-  check_memory(8 * count^2, "The layout of this set")
-  places <- t(core(rs_layout, nodes = count, as.vector(ends), progress = "Placing nodes"))
-  places <- cbind(core(rs_pca, places, components = 2)$scores, 0)[, 1:2]
-  sweep(places, 2, apply(places, 2, function(along) mean(range(along))))
+# For each graph, the places of its nodes, around zero and turned to lie flat. An edge is
+# about 1 long. Each of `ends` has the two nodes of every edge.
+family_places <- function(counts, ends) {
+  check_memory(8 * sum(utils::head(sort(counts, TRUE), thread_count())^2), "The layout of this set")
+  core(rs_layouts, as.integer(counts), lapply(ends, as.integer), progress = "Placing nodes")
 }
 
 # The edges that join two of `ids`, as places in them.
@@ -31,12 +26,9 @@ network_layout <- function(x) {
   ends <- ends[, !duplicated(paste(pmin(ends[1, ], ends[2, ]), colSums(ends))), drop = FALSE]
   part <- edge_components(ids, data.frame(from = ids[ends[1, ]], to = ids[ends[2, ]]))
   members <- split(seq_along(ids), part)
-  places <- Map(
-    function(own, edges) family_places(length(own), match(ends[, edges], own)),
-    members,
-    split(seq_len(ncol(ends)), part[ends[1, ]])
-  )
-  sizes <- t(vapply(places, function(own) 2 * apply(own, 2, max) + 1.5, numeric(2)))
+  within <- order(unlist(members)) - cumsum(c(0, lengths(members)))[part]
+  places <- family_places(lengths(members), split(within[ends], part[ends]))
+  sizes <- t(vapply(places, function(own) 2 * c(max(own[, 1]), max(own[, 2])) + 1.5, numeric(2)))
   centres <- shelved(sizes)
   places <- do.call(rbind, places)[order(unlist(members)), ] + centres[part, ]
   list(nodes = data.frame(feature = ids, x = places[, 1], y = places[, 2], part), ends = ends)

@@ -10,7 +10,7 @@
 #' @export
 plot_missing <- function(x) {
   x <- without_controls(check_study(x))
-  gaps <- nrow(x) - colSums(detected(x))
+  gaps <- nrow(x) - feature_detections(x)
   data <- data.frame(gaps = 0:nrow(x), count = tabulate(gaps + 1, nrow(x) + 1))
   ggplot2::ggplot(data, aes(.data$gaps / nrow(x), .data$count)) +
     ggplot2::geom_col(fill = safe_colours[1], width = 0.9 / nrow(x)) +

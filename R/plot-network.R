@@ -196,7 +196,7 @@ with_members <- function(sets) split(attr(sets, "members")$feature, attr(sets, "
 # One panel's `nodes` and `edges`, turned to lie flat and fitted into -1 to 1.
 place_nodes <- function(nodes, edges, panel) {
   ends <- edge_places(edges, nodes$feature)
-  places <- family_places(nrow(nodes), ends)
+  places <- family_places(nrow(nodes), list(ends))[[1]]
   places <- places / max(2, abs(places[, 1]), abs(places[, 2]) / 0.9)
   at <- function(rows) list(x = places[rows, 1], y = places[rows, 2])
   list(

@@ -18,8 +18,13 @@ autoplot.peakstats_robustness <- function(object, features = NULL, top = 20, ...
   about <- need_details(object)
   shown <- robustness_shown(plain_table(object), features, check_count(top, upper = 200))
   calls <- attr(object, "calls")
-  signs <- calls$signs[match(row_keys(shown), calls$rows), , drop = FALSE] *
-    replace(shown$sign, is.na(shown$sign), 1)
+  # Results of format 1 have a text for each row.
+  rows <- if (is.character(calls$rows)) {
+    match(row_keys(shown), calls$rows)
+  } else {
+    match_rows(shown, calls$rows)
+  }
+  signs <- calls$signs[rows, , drop = FALSE] * replace(shown$sign, is.na(shown$sign), 1)
   known <- about$context$features
   labels <- short_labels(known[match(shown$feature, known$feature), ])
   if ("contrast" %in% names(shown)) {
@@ -85,7 +90,7 @@ autoplot.peakstats_robustness <- function(object, features = NULL, top = 20, ...
 }
 
 robustness_shown <- function(table, features, top) {
-  table <- table[order(-table$share, table$p_median), ]
+  table <- take_rows(table, order(-table$share, table$p_median))
   if (is.null(features)) {
     last <- min(nrow(table), max(top, sum(table$share > 0)))
     return(table[unique(round(seq(1, last, length.out = top))), ])

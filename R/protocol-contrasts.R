@@ -51,7 +51,7 @@ describe_protocol_contrasts <- function(
 # The tests of all features, with the adjusted p-values of those that were followed up.
 followed_pairs <- function(all_pairs, tukey) {
   if (!is.null(all_pairs)) {
-    rows <- match(row_keys(all_pairs), row_keys(tukey %||% all_pairs[0, ]))
+    rows <- match_rows(all_pairs, tukey %||% all_pairs[0, ])
     replace(all_pairs, "p_adjusted", list(as.double(tukey$p_adjusted)[rows]))
   }
 }

@@ -67,14 +67,8 @@ with_values_of <- function(x, values) {
 with_shares <- function(differences, robustness) {
   rows <- plain_table(differences)
   if (!is.null(robustness)) {
-    found <- plain_table(robustness)[robustness$share > 0, ]
-    at <- which(rows$feature %in% found$feature)
-    rows$share <- 0
-    rows$share[at] <- c(found$share, 0)[match(
-      row_keys(rows[at, ]),
-      row_keys(found),
-      nrow(found) + 1
-    )]
+    shares <- robustness$share[match_rows(rows, robustness)]
+    rows$share <- replace(shares, is.na(shares), 0)
   }
   rows
 }
@@ -82,10 +76,10 @@ with_shares <- function(differences, robustness) {
 top_table <- function(study, rows, settings) {
   alpha <- settings$alpha
   found <- table(factor(rows$feature, colnames(study))[which(rows$p_adjusted < alpha)])
-  rows <- rows[order(rows$p_adjusted, rows$p_value, na.last = NA), ]
-  rows <- rows[!duplicated(rows$feature), ]
+  ranked <- order(rows$p_adjusted, rows$p_value, na.last = NA)
+  rows <- take_rows(rows, ranked[!duplicated(rows$feature[ranked])])
   columns <- c("feature", "contrast", "log2_fold_change", "conf_low", "conf_high", "evidence")
-  table <- take_rows(rows[c(columns, "p_value", "p_adjusted")], seq_len(nrow(rows)))
+  table <- rows[c(columns, "p_value", "p_adjusted")]
   table$significant_contrasts <- as.integer(found[table$feature])
   table$robustness_share <- rows[["share"]]
   add_feature_info(table, study, min_probability = settings$min_probability)
@@ -145,7 +139,8 @@ describe_contrasts <- function(study, differences, top, alpha) {
       "autoplot",
       differences,
       alpha = alpha,
-      size = c(9, if (nrow(counts) > 3) 7 else 5)
+      size = c(9, if (nrow(counts) > 3) 7 else 5),
+      linked = TRUE
     ),
     if (length(factors) > 0 && nrow(top) > 0) {
       figure(
@@ -156,7 +151,8 @@ describe_contrasts <- function(study, differences, top, alpha) {
         differences[differences$feature %in% first$feature, ],
         top = 6,
         alpha = alpha,
-        size = c(10, 7)
+        size = c(10, 7),
+        linked = TRUE
       )
     },
     top_heatmap(study, first$feature, factors),
@@ -179,8 +175,8 @@ describe_contrasts <- function(study, differences, top, alpha) {
 }
 
 describe_stability <- function(differences, robustness, alpha) {
-  found <- differences[which(differences$p_adjusted < alpha), ]
-  shares <- robustness$share[match(row_keys(found), row_keys(robustness))]
+  found <- take_rows(key_table(differences), which(differences$p_adjusted < alpha))
+  shares <- robustness$share[match_rows(found, robustness)]
   pipelines <- attr(robustness, "pipelines")
   list(
     finding(

@@ -2,7 +2,7 @@
 
 # A feature that one sample has would only single it out.
 shared_features <- function(study) {
-  study[, colSums(detected(study)) >= min(3, nrow(study) / 2)]
+  study[, feature_detections(study) >= min(3, nrow(study) / 2)]
 }
 
 # For what cannot do with gaps.
@@ -80,7 +80,7 @@ describe_overview <- function(settings, study, model, ordination, permanova, met
           "After cleaning there are %s in %s, and %s of the values are measured.",
           count_of(ncol(study), "feature"),
           count_of(nrow(study), "file"),
-          percent(mean(detected(study)), 0)
+          percent(detected_share(study), 0)
         ),
         rank = 1
       )
@@ -100,7 +100,8 @@ describe_overview <- function(settings, study, model, ordination, permanova, met
               colour = colour,
               categorical = TRUE,
               ellipses = TRUE,
-              labels = "outliers"
+              labels = "outliers",
+              linked = TRUE
             )
           },
           paste0("ordination", c("", paste0("_", 2:4)))[seq_len(max(1, length(colours)))],

@@ -57,7 +57,8 @@ describe_contrast_sets <- function(settings, study, differences, sets) {
           differences,
           found[order(!(found$p_adjusted < settings$alpha), found$size < 4), ],
           alpha = settings$alpha,
-          size = c(11, 7.5)
+          size = c(11, 7.5),
+          linked = TRUE
         )
       },
       shown_table(table, "The sets with the smallest p-values."),

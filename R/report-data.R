@@ -13,11 +13,7 @@ explorer_data <- function(block, overview) {
   compared <- vapply(contrasts$parts, compared_column, "", x = x, USE.NAMES = FALSE)
   list(
     start = scalar(first_contrast(contrasts)),
-    known = scalar(deflated(charToRaw(to_json(known_features(
-      x,
-      block$min_probability,
-      block[["ions"]]
-    ))))),
+    known = packed(charToRaw(to_json(known_features(x, block$min_probability, block[["ions"]])))),
     facts = unname(Map(
       function(title, p) list(title = scalar(title), values = packed_numbers(-log10(p[ids]))),
       names(block$facts),
@@ -41,15 +37,10 @@ explorer_data <- function(block, overview) {
   )
 }
 
-deflated <- function(bytes) base64enc::base64encode(memCompress(bytes, "gzip"))
+# Bytes; or numbers, to four digits.
+packed <- function(values) json_bytes(core(rs_gzip, values, level = 3))
 
-# Single precision without its last byte, which leaves four digits. Each byte has a plane of its
-# own, since neighbouring numbers share their first and then deflate well.
-packed_numbers <- function(values) {
-  rounded <- as.double(values) * (1 + 2^-17)
-  bytes <- matrix(writeBin(rounded, raw(), size = 4, endian = "little"), 4)
-  scalar(deflated(as.vector(t(bytes[-1, , drop = FALSE]))))
-}
+packed_numbers <- function(values) packed(as.double(values))
 
 known_features <- function(x, min_probability, ions = NULL) {
   features <- x$original$features

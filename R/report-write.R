@@ -14,8 +14,8 @@
 #' @param analysis The result of [analyse_study()] or [run_protocol()].
 #' @param dir The folder for the results. It is created if need be.
 #' @param figures The formats of the files in `figures/`: `"png"`, `"pdf"` or both, or `FALSE` for
-#'   none. The report has its figures either way. By default they are those given to
-#'   [run_protocol()], and none for [analyse_study()].
+#'   none. By default they are those given to [run_protocol()], and none for [analyse_study()].
+#'   Without any, the report of `analyse_study()` has no pictures of what its linked views show.
 #' @param dpi The resolution of the PNG files; by default that of the analysis.
 #' @param overwrite Whether to replace the results of an earlier run in `dir`. Other files there are
 #'   kept.
@@ -118,20 +118,14 @@ write_chapters <- function(chapters, dir, formats, dpi, overwrite) {
 
 # The `plots` and PNG `images` of the figures that could be drawn, and the `errors` of the others.
 draw_report_figures <- function(figures, dir, formats, dpi, status, meanwhile) {
+  figures <- Filter(function(figure) length(formats) > 0 || !figure$linked, figures)
   names(figures) <- vapply(figures, `[[`, "", "name")
-  plots <- lapply(figures, function(figure) {
-    status(paste("Plotting", figure$name))
-    tryCatch(build_figure(figure), error = identity)
+  jobs <- lapply(figures, function(figure) {
+    list(makes = function() build_figure(figure), size = figure$size)
   })
-  built <- !vapply(plots, rlang::is_condition, NA)
-  jobs <- Map(
-    function(plot, figure) list(plot = plot, width = figure$size[1], height = figure$size[2]),
-    plots[built],
-    figures[built]
-  )
-  outcomes <- replace(plots, built, draw_figures(jobs, dir, formats, dpi, status, meanwhile))
-  failed <- vapply(outcomes, rlang::is_condition, NA)
-  list(plots = plots[!failed], images = outcomes[!failed], errors = outcomes[failed])
+  drawn <- draw_figures(jobs, dir, formats, dpi, status, meanwhile)
+  failed <- vapply(drawn$images, rlang::is_condition, NA)
+  list(plots = drawn$plots[!failed], images = drawn$images[!failed], errors = drawn$images[failed])
 }
 
 # The data may simply not allow a figure. Any other failure is a fault.
@@ -165,7 +159,6 @@ write_data <- function(blocks, staging, status) {
   status("Writing tables")
   network <- of_kind(blocks, "network")[[1]]
   for (export in of_kind(blocks, "export")) {
-    collect_garbage(network$x$intensities)
     write_export(export, network$x, file.path(staging, "tables", paste0(export$name, ".csv")))
   }
   collect_garbage(network$x$intensities)
@@ -185,10 +178,7 @@ write_data <- function(blocks, staging, status) {
 
 write_export <- function(export, study, path) {
   table <- export$table
-  if (inherits(table, "peakstats_study")) {
-    return(write_table(wide_table(table), path, keys = seq_len(nrow(table) + 1)))
-  }
-  if (export$annotated && names(table)[1] == "feature") {
+  if (export$annotated && is.data.frame(table) && names(table)[1] == "feature") {
     table <- add_feature_info(table, study, c("mz", "rt", "name"))
   }
   write_table(table, path)

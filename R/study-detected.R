@@ -44,6 +44,13 @@ count_detections <- function(x, group = NULL, replicates = NULL) {
   )
 }
 
+# The sums of `detected()`'s columns and rows, without making that matrix.
+feature_detections <- function(x) from_origin(rs_detections, x, by_sample = FALSE)
+
+sample_detections <- function(x) from_origin(rs_detections, x, by_sample = TRUE)
+
+detected_share <- function(x) sum(feature_detections(x)) / length(x$intensities)
+
 # A features by groups matrix of the units in which each was detected, with the groups' `sizes`.
 detection_counts <- function(x, group, replicates) {
   groups <- groups_or_all(x, group)
@@ -76,44 +83,38 @@ values_as_read <- function(x, features) {
   x$original$intensities[match(rownames(x), x$original$samples$sample), features, drop = FALSE]
 }
 
-# The table with its `filled` cells as they were read.
-unfilled_values <- function(x, filled) {
-  gaps <- if (x$scale$kind == "linear") values_as_read(x, colnames(x))[filled] else NA
-  replace(x$intensities, filled, gaps)
+# The table with its imputed values as `gap`, or as they were read.
+unfilled_values <- function(x, gap = NULL) {
+  linear <- x$scale$kind == "linear"
+  from_origin(rs_unfilled, x, x$intensities, linear, as.double(gap %||% if (!linear) NA))
 }
 
 without_imputed <- function(x, skip_imputed = TRUE) {
-  if (check_flag(skip_imputed) && was_imputed(x)) {
-    replace_values(x, unfilled_values(x, filled_cells(x)))
-  } else {
-    x
-  }
+  if (check_flag(skip_imputed) && was_imputed(x)) replace_values(x, unfilled_values(x)) else x
 }
 
 # Calls a routine of Rust that needs the study's place in the table that was read.
 from_origin <- function(routine, x, ...) {
-  core(
-    routine,
-    original = x$original$intensities,
+  origin <- list(
+    x$original$intensities,
     rows = match(x$samples$sample, x$original$samples$sample),
     columns = match(x$features$feature, x$original$features$feature),
-    zero_is_gap = original_scale(x)$kind == "linear",
-    ...
+    zero_is_gap = original_scale(x)$kind == "linear"
   )
+  core(routine, origin, ...)
 }
 
 # The table with a gap wherever the study, as it was read, had no signal: zero among plain
 # intensities, and otherwise NA.
-measured_values <- function(x) {
-  from_origin(rs_measured, x, table = x$intensities, gap = if (x$scale$kind == "linear") 0 else NaN)
+measured_values <- function(x) from_origin(rs_measured, x, x$intensities, x$scale$kind == "linear")
+
+# Whether the gaps in the table are exactly what was not detected. After imputation they are not.
+shows_detections <- function(x) {
+  from_origin(rs_shows_detections, x, x$intensities, x$scale$kind == "linear")
 }
 
-# `detected()` where the values no longer show it, as after imputation; else NULL.
-hidden_detections <- function(x) {
-  seen <- detected(x)
-  shown <- !is.na(x$intensities) & (x$scale$kind != "linear" | x$intensities != 0)
-  if (!identical(seen, shown)) seen
-}
+# `detected()` where the values no longer show it; else NULL.
+hidden_detections <- function(x) if (!shows_detections(x)) detected(x)
 
 # For a study that was made from cleaned values: `seen` is a samples by features matrix.
 with_detections <- function(x, seen) {

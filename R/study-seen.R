@@ -136,7 +136,7 @@ warn_diluted <- function(x, column) {
     return(invisible())
   }
   totals <- group_levels(log(values_as_read(x, some_features(x))), groups)
-  rates <- tapply(rowMeans(detected(x)), groups, mean)
+  rates <- tapply(sample_detections(x) / ncol(x), groups, mean)
   ends <- c(which.min(totals), which.max(totals))
   if (length(ends) > 0 && rates[ends[2]] > 1.02 * rates[ends[1]]) {
     caution(

@@ -162,7 +162,7 @@ correlated <- function(paired, method, keep, adjust, alpha, exact) {
     feature = colnames(x)[found$feature],
     variable = colnames(paired$variables)[found$variable],
     n = found$n,
-    detected = as.integer(colSums(detected(x)))[found$feature],
+    detected = as.integer(feature_detections(x))[found$feature],
     found[c("estimate", "p_value", "p_adjusted")]
   )
   table$p_adjusted[table$detected < 2] <- NA

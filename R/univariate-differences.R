@@ -145,14 +145,13 @@ measured_logs <- function(x) {
       linear_remedy(x, "Test the study before `scale_features()` or another transformation.")
     )
   }
-  values <- measured_values(x)
-  if (x$scale$kind == "log" && log_offset(x) > 0) {
+  values <- if (x$scale$kind == "linear") {
+    from_origin(rs_measured_logs, x, x$intensities)
+  } else if (log_offset(x) > 0) {
     # The offset would shrink every fold change.
-    values <- log2(undetected_as_na(pmax(x$scale$base^values - log_offset(x), 0)))
-  } else if (x$scale$kind == "log") {
-    values <- values * log2(x$scale$base)
+    log2(undetected_as_na(pmax(x$scale$base^measured_values(x) - log_offset(x), 0)))
   } else {
-    values <- core(rs_transform, values, list(method = "log", base = 2, offset = 0))
+    measured_values(x) * log2(x$scale$base)
   }
   replace(replace_values(x, values), "scale", list(list(kind = "log", base = 2)))
 }
@@ -198,7 +197,11 @@ answered_questions <- function(logs, model, questions, settings) {
   }
   list(
     questions = questions[possible],
-    columns = lapply(found$columns, `[`, rep(possible, ncol(logs))),
+    columns = if (all(possible)) {
+      found$columns
+    } else {
+      lapply(found$columns, `[`, rep(possible, ncol(logs)))
+    },
     arrangements = found$arrangements[possible]
   )
 }
@@ -215,10 +218,14 @@ differences_table <- function(x, answered, alpha) {
   columns <- answered$columns
   keys <- question_keys(questions)
   counts <- question_evidence(x, questions, columns)
-  columns <- lapply(columns, replace, counts$evidence == "none", NA)
-  bound <- counts$evidence == "one side" & !is.na(columns$estimate)
-  columns$conf_high[bound & columns$estimate > 0] <- Inf
-  columns$conf_low[bound & columns$estimate < 0] <- -Inf
+  # What has no p-value has no other number either.
+  baseless <- which(counts$evidence == "none" & !is.na(columns$p_value))
+  if (length(baseless) > 0) {
+    columns <- lapply(columns, replace, baseless, NA)
+  }
+  bound <- which(counts$evidence == "one side")
+  columns$conf_high[bound[which(columns$estimate[bound] > 0)]] <- Inf
+  columns$conf_low[bound[which(columns$estimate[bound] < 0)]] <- -Inf
   tests <- if (is.null(keys[["contrast"]])) {
     c(counts, columns[c("statistic", "df", "df_residual")])
   } else {
@@ -301,6 +308,10 @@ adjusted_contrasts <- function(p, questions, alpha, method = "BH") {
     which(vapply(variables, `%in%`, NA, x = name))
   })
   for (family in unique(c(families, list(seq_len(count))))) {
+    # What passes Bonferroni's limit passes BH's, and that spares sorting them all.
+    if (method == "BH" && min(1, p[family, ], na.rm = TRUE) * length(family) * ncol(p) < alpha) {
+      next
+    }
     joint <- min(1, adjust_p(as.vector(p[family, ]), method), na.rm = TRUE)
     held <- family[joint >= alpha & rowSums(adjusted[family, , drop = FALSE] < alpha, TRUE) > 0]
     adjusted[held, ] <- pmax(adjusted[held, ], joint)

@@ -43,7 +43,7 @@ check_alarms <- function(x, groups, test, sides) {
       false_alarms(x, groups, test, sides),
       sprintf("For these values in groups of %s, %s is too liberal:", sizes, level_titles[[test]]),
       "Use `test_differences()`, which allows for that.",
-      sparse = mean(detected(x)[, some_features(x)]) < 0.9
+      sparse = mean(feature_detections(x)[match(some_features(x), colnames(x))]) / nrow(x) < 0.9
     )
   }
 }
@@ -53,7 +53,7 @@ check_slopes <- function(x, slopes, adjust) {
   if (length(slopes) == 0 || !checks_level(adjust) || !can_shuffle(x, nrow(x))) {
     return(invisible())
   }
-  values <- x$intensities[, colSums(detected(x)) > 0, drop = FALSE]
+  values <- x$intensities[, feature_detections(x) > 0, drop = FALSE]
   for (name in names(slopes)) {
     along <- as.double(as.matrix(slopes[[name]])[, 1])
     warn_liberal(

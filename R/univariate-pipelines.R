@@ -12,7 +12,7 @@ bare_study <- function(x) {
 }
 
 # Whether exactly the values that were not detected are zero.
-shows_gaps <- function(x) !anyNA(x$intensities) && is.null(hidden_detections(x))
+shows_gaps <- function(x) !anyNA(x$intensities) && shows_detections(x)
 
 pipeline_grid <- function(cutoffs, imputations, seeds, normalizations, transformations) {
   choices <- function(values, allowed, arg) {
@@ -58,7 +58,7 @@ robustness_rows <- function(job, x) {
   if (!inherits(result, "peakstats_test")) {
     refuse(job$test, "test", "one of the per-feature tests, such as `test_anova`")
   }
-  rows <- plain_table(result)[intersect(key_columns, names(result))]
+  rows <- key_table(result)
   if (ncol(tested) < ncol(x)) {
     each <- nrow(rows) / ncol(tested)
     rows <- take_rows(rows, rep(seq_len(each), ncol(x)))

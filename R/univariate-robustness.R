@@ -172,14 +172,8 @@ robustness_table <- function(job, samples, grid, signed, alpha) {
       alpha = alpha
     ),
     pipelines = cbind(grid, found = colSums(calls != 0)),
-    calls = list(rows = row_keys(table), signs = replace(calls, is.na(p), NA))
+    calls = list(rows = key_table(table), signs = replace(calls, is.na(p), NA))
   )
-}
-
-key_columns <- c("feature", "term", "contrast", "group1", "group2", "within")
-
-row_keys <- function(table) {
-  do.call(paste, c(unname(plain_table(table)[intersect(key_columns, names(table))]), sep = "\r"))
 }
 
 robustness_text <- function(result) {

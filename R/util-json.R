@@ -5,6 +5,9 @@ to_json <- function(value) {
   if (is.null(value)) {
     return("null")
   }
+  if (inherits(value, "peakstats_json")) {
+    return(unclass(value))
+  }
   if (!is.list(value)) {
     items <- json_values(unclass(value))
     return(if (inherits(value, "peakstats_scalar")) items else json_array(items))
@@ -18,6 +21,11 @@ to_json <- function(value) {
 }
 
 scalar <- function(value) if (length(value) > 0) structure(value, class = "peakstats_scalar")
+
+# Bytes, as a text in base64.
+json_bytes <- function(bytes) {
+  structure(paste0("\"", base64enc::base64encode(bytes), "\""), class = "peakstats_json")
+}
 
 json_array <- function(items) sprintf("[%s]", paste(items, collapse = ","))
 

@@ -1,7 +1,7 @@
 # Methods that square the values of all features together have no way round an overflow.
 
 check_magnitude <- function(values, what = "values") {
-  size <- max(0, max(values, -Inf, na.rm = TRUE), -min(values, Inf, na.rm = TRUE))
+  size <- rs_largest(if (is.double(values)) values else as.double(values))
   if (size > 1e140 || (size > 0 && size < 1e-140)) {
     fail(
       "data",

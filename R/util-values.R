@@ -10,10 +10,12 @@ count_gaps <- function(values, zeros = FALSE) {
   sum(found$missing, found$zero[zeros])
 }
 
-# The rows that have no positive value in `columns`. The first few rule out nearly all rows.
-rows_without <- function(values, columns = seq_len(ncol(values))) {
+# The rows that have no positive value in `columns`, and if `signed` no negative one either. The
+# first few rule out nearly all rows.
+rows_without <- function(values, columns = seq_len(ncol(values)), signed = FALSE) {
   bare <- function(rows, columns) {
-    rows[rowSums(values[rows, columns, drop = FALSE] > 0, na.rm = TRUE) == 0]
+    own <- values[rows, columns, drop = FALSE]
+    rows[rowSums(if (signed) own != 0 else own > 0, na.rm = TRUE) == 0]
   }
   bare(bare(seq_len(nrow(values)), utils::head(columns, 50)), columns)
 }

@@ -5,21 +5,43 @@ cell_texts <- function(values, missing = "") {
   replace(marked_utf8(text), is.na(text), missing)
 }
 
-table_bytes <- function(table, separator, missing = "", header = TRUE) {
-  columns <- lapply(unname(as.list(table)), function(values) {
-    if (length(values) != nrow(table)) {
-      fail("argument", "A column that is itself a table cannot be written.")
-    }
-    if (is.double(values) && !is.object(values)) values else cell_texts(values, missing)
-  })
-  core(
-    rs_table_bytes,
-    if (header) marked_utf8(rlang::names2(table)) else character(),
-    columns,
-    rows = nrow(table),
+# A column as Rust writes it: doubles, or the codes of its different `texts`. `change` is for those.
+coded_cells <- function(values, missing = "", change = identity) {
+  if (is.double(values) && !is.object(values)) {
+    return(values)
+  }
+  if (is.object(values) || !is.atomic(values)) {
+    values <- as.character(values)
+  }
+  distinct <- unique(as.vector(values))
+  # `as.character()` would write 100000 as 1e+05.
+  texts <- cell_texts(if (is.integer(values)) sprintf("%d", distinct) else distinct)
+  texts <- replace(change(texts), is.na(distinct), missing)
+  structure(match(values, distinct), texts = texts)
+}
+
+# A table as `rs_write_table()` takes it. `further` has a column of more cells for each row, and their
+# names as its row names. Text is guarded in the columns at `guarded`.
+coded_table <- function(table, separator, missing, further = NULL, guarded = integer()) {
+  if (any(lengths(table) != nrow(table))) {
+    fail("argument", "A column that is itself a table cannot be written.")
+  }
+  column <- function(values, at) {
+    is_text <- at %in% guarded && !is.numeric(values)
+    coded_cells(values, missing, if (is_text) guard_text else identity)
+  }
+  header <- marked_utf8(c(rlang::names2(table), rownames(further)))
+  list(
+    header = replace(header, guarded, guard_text(header[guarded])),
+    columns = Map(column, unname(as.list(table)), seq_along(table)),
+    further = further %||% matrix(0, 0, nrow(table)),
     separator = separator,
     missing = missing
   )
+}
+
+table_bytes <- function(table, separator, missing = "") {
+  core(rs_write_table, coded_table(table, separator, missing), file = raw())
 }
 
 # A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first. A number
@@ -31,93 +53,79 @@ guard_text <- function(text) sub(paste0("^(", formula_start, ")"), "'\\1", text,
 unguard_text <- function(text) sub(paste0("^'(", formula_start, ")"), "\\1", text, perl = TRUE)
 
 # A CSV file is meant for spreadsheets, so its text is guarded; but not in the columns at `keys`,
-# which other tables are joined on. Any other file is separated by tabs.
+# which other tables are joined on. Any other file is separated by tabs. A study is written with a
+# row for each feature.
 write_table <- function(
   table,
   path,
   keys = which(names(table) %in% c("feature", "sample")),
   missing = ""
 ) {
-  force(keys)
-  table <- plain_table(table)
-  if (endsWith(path, ".csv")) {
-    free <- !seq_along(table) %in% keys
-    text <- free & !vapply(table, function(values) is.numeric(values) || is.logical(values), NA)
-    table[text] <- lapply(table[text], function(values) guard_text(as.character(values)))
-    names(table)[free] <- guard_text(names(table)[free])
+  is_csv <- endsWith(path, ".csv")
+  separator <- if (is_csv) "," else "\t"
+  coded <- if (inherits(table, "peakstats_study")) {
+    coded_table(table$features["feature"], separator, missing, table$intensities)
+  } else {
+    guarded <- if (is_csv) setdiff(seq_along(table), keys)
+    coded_table(plain_table(table), separator, missing, guarded = guarded)
   }
-  separator <- if (endsWith(path, ".csv")) "," else "\t"
-  # A large table goes in parts, whose text takes little memory.
-  step <- max(512, floor(4e6 / max(1, length(table))))
-  write_checked(path, function(connection) {
-    write_part <- function(first) {
-      rows <- seq(first, length.out = min(step, nrow(table) - first + 1))
-      bytes <- table_bytes(
-        if (nrow(table) > step) take_rows(table, rows) else table,
-        separator,
-        missing,
-        header = first == 1
-      )
-      writeBin(bytes, connection)
-      length(bytes)
-    }
-    sum(vapply(seq(1, max(1, nrow(table)), step), write_part, 0))
-  })
+  write_by_core(path, rs_write_table, coded)
 }
 
 write_text <- function(text, path, ending = "\n") {
-  force(text)
-  write_checked(path, function(connection) put_text(text, connection, ending))
-}
-
-# Gives the number of bytes.
-put_text <- function(text, connection, ending) {
   text <- marked_utf8(text)
-  writeLines(text, connection, ending, useBytes = TRUE)
-  sum(as.double(nchar(text, "bytes")) + nchar(ending))
+  size <- sum(as.double(nchar(text, "bytes")) + nchar(ending))
+  write_checked(path, size, function(to) writeLines(text, to, ending, useBytes = TRUE))
 }
 
 write_bytes <- function(bytes, path) {
-  force(bytes)
-  write_checked(path, function(connection) {
-    writeBin(bytes, connection)
-    length(bytes)
-  })
+  write_checked(path, length(bytes), function(to) writeBin(bytes, to))
 }
 
-# `write(connection)` gives the number of bytes that it wrote.
-write_checked <- function(path, write) {
+# `write(connection)` must write `size` bytes.
+write_checked <- function(path, size, write) {
+  force(size)
   dir.create(dirname(path), showWarnings = FALSE, recursive = TRUE)
   attempt <- function() {
     connection <- file(path, "wb", raw = TRUE)
     on.exit(close(connection))
     write(connection)
   }
-  # A full disk is only a warning.
-  written <- tryCatch(attempt(), warning = identity, error = identity)
-  if (inherits(written, "peakstats_error")) {
-    unlink(path)
-    stop(written)
-  }
-  if (inherits(written, "condition") || !isTRUE(file.size(path) == written)) {
-    fail(
-      "file",
-      sprintf("Cannot write %s.", quoted(basename(path))),
-      if (inherits(written, "condition")) conditionMessage(written) else "The disk may be full."
-    )
+  naming_file(path, attempt())
+  if (!isTRUE(file.size(path) == size)) {
+    cannot_write(path, "The disk may be full.")
   }
   invisible(path)
 }
 
-# As `saveRDS()`, with the compression that takes a fifth of the time.
+# To R, a full disk is only a warning.
+naming_file <- function(path, expr) {
+  outcome <- tryCatch(expr, warning = identity, error = identity)
+  if (inherits(outcome, "condition")) {
+    cannot_write(path, conditionMessage(outcome))
+  }
+}
+
+cannot_write <- function(path, why) {
+  fail("file", sprintf("Cannot write %s.", quoted(basename(path))), why)
+}
+
+# Has a routine of Rust fill the new file `path`.
+write_by_core <- function(path, routine, ...) {
+  write_bytes(raw(), path)
+  tryCatch(
+    core(routine, ..., file = path_bytes(path), progress = "Writing"),
+    peakstats_error_file = function(error) cannot_write(path, error$problem)
+  )
+  invisible(path)
+}
+
+path_bytes <- function(path) charToRaw(enc2native(path.expand(path)))
+
+# As `saveRDS()`, but packed on all threads and less tightly, which takes a tenth of the time.
 write_object <- function(object, path) {
-  save <- function() {
-    connection <- gzfile(path, "wb", compression = 1)
-    on.exit(close(connection))
-    saveRDS(object, connection)
-  }
-  written <- tryCatch(save(), warning = identity, error = identity)
-  if (inherits(written, "condition")) {
-    fail("file", sprintf("Cannot write %s.", quoted(basename(path))), conditionMessage(written))
-  }
+  plain <- paste0(path, ".plain")
+  on.exit(unlink(plain, expand = FALSE))
+  naming_file(path, saveRDS(object, plain, compress = FALSE))
+  write_by_core(path, rs_gzip_file, path_bytes(plain), level = 1)
 }

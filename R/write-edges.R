@@ -27,7 +27,8 @@ edge_table <- function(x, results, alpha) {
 
 # The text of a network whose edges also have the columns of `edges`.
 with_edge_columns <- function(network, nodes, edges) {
-  text <- network$graphml %||% edge_graphml(nodes$feature, network$edges)
+  text <- network$graphml %||%
+    paste(listed_frame(nodes$feature, network$edges)$pieces, collapse = "")
   document <- parse_graphml(text, "The network")
   elements <- graphml_elements(document, "edge")
   columns <- edges[-(1:2)]

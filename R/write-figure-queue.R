@@ -4,22 +4,28 @@
 # figures out and leaves them in a folder, from which new processes take them. It never waits for
 # those: whatever they have not finished, it draws itself.
 
-# Writes each figure into `dir` in each of `formats`. Returns for each a PNG for the report, or the
-# error that kept it from being drawn. `meanwhile` is evaluated while the helpers work.
+# Writes each figure into `dir` in each of `formats`. A figure has its `size`, and a function that
+# `makes` its plot. Returns the `plots`, and as `images` each one's PNG for the report, or the error
+# that kept it from being drawn. `meanwhile` is evaluated while the helpers work.
 draw_figures <- function(figures, dir, formats, dpi, status, meanwhile) {
   queue <- tempfile("figures", tempdir(check = TRUE))
   dir.create(queue)
   on.exit(close_queue(queue))
   start_helpers(queue, length(figures))
   jobs <- file.path(queue, seq_along(figures))
+  plots <- images <- rlang::rep_named(names(figures), list(NULL))
   with_device(file.path(queue, "ruler"), "png", 1, 1, dpi, {
     grid::grid.newpage()
     forget_text_height()
     for (at in seq_along(figures)) {
       status(paste("Laying out", names(figures)[at]))
-      figures[[at]] <- c(
-        list(grob = or_error(as_grob(figures[[at]]$plot)), formats = formats, dpi = dpi),
-        figures[[at]][c("width", "height")]
+      plot <- plots[[at]] <- tryCatch(figures[[at]]$makes(), error = identity)
+      figures[[at]] <- list(
+        grob = if (rlang::is_condition(plot)) plot else or_error(as_grob(plot)),
+        formats = formats,
+        dpi = dpi,
+        width = figures[[at]]$size[1],
+        height = figures[[at]]$size[2]
       )
       saveRDS(figures[[at]], jobs[at], compress = FALSE)
       file.rename(jobs[at], paste0(jobs[at], ".ready"))
@@ -41,13 +47,12 @@ draw_figures <- function(figures, dir, formats, dpi, status, meanwhile) {
     Map(write_bytes, lapply(file.path(folder, formats), file_bytes), paths)
     file_bytes(file.path(folder, "report"))
   }
-  images <- rlang::rep_named(names(figures), list(NULL))
   # From the end, to meet the helpers halfway.
   for (at in rev(seq_along(jobs))) {
     images[at] <- list(if (claim(jobs[at])) collect(at))
   }
   left <- which(lengths(images) == 0)
-  replace(images, left, lapply(left, collect))
+  list(plots = plots, images = replace(images, left, lapply(left, collect)))
 }
 
 # Renamed first, because a helper could add a file while the folder is being emptied.

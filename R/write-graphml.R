@@ -6,22 +6,41 @@ escape_xml <- function(text) {
   htmltools::htmlEscape(text, attribute = TRUE)
 }
 
-# Writes the network into `path`. The user's document is kept, apart from its layout. Adding half a
-# million elements through xml2 would take a minute, so each node gets one placeholder, which is
-# then replaced as text, for some thousand nodes at a time.
+# Writes the network into `path`, with the columns of `nodes` and any of `edges`.
 write_graphml <- function(network, nodes, edges, path) {
   if (!is.null(edges)) {
     network$graphml <- with_edge_columns(network, nodes, edges)
   }
-  document <- parse_graphml(
-    network$graphml %||% edge_graphml(nodes$feature, network$edges),
-    "The network"
-  )
   columns <- nodes[!names(nodes) %in% c("feature", "gnps_id")]
+  frame <- if (is.null(network$graphml)) {
+    listed_frame(nodes$feature, network$edges, columns)
+  } else {
+    document_frame(network$graphml, nodes, columns)
+  }
+  markup <- data_markup(columns, frame$ids, frame$prefix)
+  write_by_core(
+    path,
+    rs_write_markup,
+    markup$cells,
+    markup$openings,
+    markup$closing,
+    pieces = marked_utf8(frame$pieces),
+    rows = frame$rows
+  )
+}
+
+# A document as `pieces` of text, each of which is followed by the data of its one of `rows`, unless
+# that is NA. `ids` are those of the columns' keys, and `prefix` starts each element's name.
+#
+# The user's document is kept, apart from its layout. Adding half a million elements through xml2
+# would take a minute, so each node gets one placeholder, at which the text is then cut.
+document_frame <- function(text, nodes, columns) {
+  document <- parse_graphml(text, "The network")
   ids <- new_key_ids(document, columns, "node")
   elements <- graphml_elements(document, "node")
-  rows <- match(match_ids(xml2::xml_attr(elements, "id"), nodes), nodes$feature)
-  marker <- graphml_marker(network$graphml %||% "")
+  known <- xml2::xml_attr(elements, "id")
+  rows <- match(match_ids(known, nodes), nodes$feature)
+  marker <- graphml_marker(text)
   graph <- graphml_elements(document, "graph")[[1]]
   # Cytoscape names the network after it.
   if (!nzchar(xml2::xml_attr(graph, "id", default = ""))) {
@@ -32,27 +51,49 @@ write_graphml <- function(network, nodes, edges, path) {
   add_markers(document, elements, marker)
   prefix <- graphml_prefix(document)
   pieces <- marked_pieces(document, marker)
-  lone <- setdiff(seq_len(nrow(nodes)), rows)
+  pieces[1] <- paste(c(pieces[1], key_elements(columns, ids, "node", prefix)), collapse = "")
   # GNPS leaves out the features without a neighbour.
-  lone_ids <- distinct_names(
-    as_key(nodes[["gnps_id"]] %||% nodes$feature)[lone],
-    xml2::xml_attr(elements, "id")
+  lone <- setdiff(seq_len(nrow(nodes)), rows)
+  lone_ids <- distinct_names(as_key(nodes[["gnps_id"]] %||% nodes$feature)[lone], known)
+  more <- node_pieces(lone_ids, prefix)
+  list(
+    pieces = append(pieces, more, length(rows) + 2),
+    rows = c(NA, rows, NA, lone, NA, NA),
+    ids = ids,
+    prefix = prefix
   )
-  data <- function(rows) data_elements(take_rows(columns, rows), ids, prefix)
-  write_checked(path, function(connection) {
-    put <- function(...) put_text(as.vector(rbind(...)), connection, "")
-    in_batches <- function(count, write) {
-      sum(vapply(split(seq_len(count), seq_len(count) %/% 4000), write, 0))
-    }
-    put(pieces[1], paste(key_elements(columns, ids, "node", prefix), collapse = "")) +
-      in_batches(length(rows), function(at) put(pieces[at + 1], data(rows[at]))) +
-      put(pieces[length(rows) + 2]) +
-      in_batches(length(lone), function(at) {
-        opening <- sprintf("\n<%snode id=\"%s\">", prefix, escape_xml(lone_ids[at]))
-        put(opening, data(lone[at]), sprintf("\n</%snode>", prefix))
-      }) +
-      put(pieces[length(rows) + 3])
-  })
+}
+
+# The same for a list of `edges`.
+listed_frame <- function(features, edges, columns = list()) {
+  ids <- sprintf("peakstats%d", seq_along(columns))
+  edge_ids <- sprintf("edge%d", seq_along(edges[-(1:2)]))
+  nodes <- unique(c(features, edges$from, edges$to))
+  opening <- c(
+    "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n",
+    "<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">\n",
+    key_elements(edges[-(1:2)], edge_ids, "edge"),
+    key_elements(columns, ids, "node"),
+    "<graph edgedefault=\"undirected\" id=\"peakstats\">"
+  )
+  links <- sprintf(
+    "\n<edge source=\"%s\" target=\"%s\">%s\n</edge>",
+    escape_xml(edges$from),
+    escape_xml(edges$to),
+    data_elements(edges[-(1:2)], edge_ids)
+  )
+  list(
+    pieces = c(opening, node_pieces(nodes), links, "\n</graph>\n</graphml>\n"),
+    rows = c(rep(NA, length(opening)), match(nodes, features), rep(NA, length(links) + 2)),
+    ids = ids,
+    prefix = ""
+  )
+}
+
+# The text before the data of each new node, and after that of the last.
+node_pieces <- function(ids, prefix = "") {
+  closings <- c("", rep(sprintf("\n</%snode>", prefix), length(ids)))
+  paste0(closings, c(sprintf("\n<%snode id=\"%s\">", prefix, escape_xml(ids)), ""))
 }
 
 # Ids for the keys of new `columns` of an `owner`. Keys that have one of their names are renamed.
@@ -124,38 +165,18 @@ key_elements <- function(columns, ids, owner, prefix = "") {
   )
 }
 
-# For each row, its values as elements. Missing ones are omitted: Cytoscape would read them as
+# How Rust spells a row's values as elements. Missing ones are omitted: Cytoscape would read them as
 # false.
-data_elements <- function(columns, ids, prefix = "") {
-  cells <- lapply(unname(as.list(columns)), function(values) {
-    if (is.double(values) && !is.object(values)) {
-      return(values)
-    }
-    text <- cell_texts(values)
-    escape_xml(unique(text))[match(text, unique(text))]
-  })
-  openings <- sprintf("\n  <%sdata key=\"%s\">", rep(prefix, length(ids)), ids)
-  core(rs_mark_up, cells, openings, closing = sprintf("</%sdata>", prefix), rows = nrow(columns))
+data_markup <- function(columns, ids, prefix) {
+  list(
+    cells = lapply(unname(as.list(columns)), coded_cells, change = escape_xml),
+    openings = sprintf("\n  <%sdata key=\"%s\">", rep(prefix, length(ids)), ids),
+    closing = sprintf("</%sdata>", prefix)
+  )
 }
 
-edge_graphml <- function(features, edges) {
-  columns <- edges[-(1:2)]
-  ids <- sprintf("edge%d", seq_along(columns))
-  paste0(
-    c(
-      "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n",
-      "<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">\n",
-      key_elements(columns, ids, "edge"),
-      "<graph edgedefault=\"undirected\">\n",
-      sprintf("<node id=\"%s\">\n</node>\n", escape_xml(unique(c(features, edges$from, edges$to)))),
-      sprintf(
-        "<edge source=\"%s\" target=\"%s\">%s\n</edge>\n",
-        escape_xml(edges$from),
-        escape_xml(edges$to),
-        data_elements(columns, ids)
-      ),
-      "</graph>\n</graphml>"
-    ),
-    collapse = ""
-  )
+# That text for each row.
+data_elements <- function(columns, ids, prefix = "") {
+  markup <- data_markup(columns, ids, prefix)
+  rs_mark_up(markup$cells, markup$openings, markup$closing, nrow(columns))
 }

@@ -78,11 +78,11 @@ test_that("figures may fail while being laid out or drawn, with or without helpe
   # The size of this text is only worked out on the device.
   late <- ggplot2::annotation_custom(grid::textGrob("a", gp = grid::gpar(col = "no colour")))
   plots <- list(layout = good + ggplot2::aes(x = .data$nothing), device = good + late, good = good)
-  figures <- lapply(plots, function(plot) list(plot = plot, width = 3, height = 3))
+  figures <- lapply(plots, function(plot) list(makes = function() plot, size = c(3, 3)))
   for (threads in 1:2) {
     withr::local_options(peakstats.threads = threads)
     dir <- withr::local_tempdir()
-    outcomes <- draw_figures(figures, dir, "png", 72, identity, NULL)
+    outcomes <- draw_figures(figures, dir, "png", 72, identity, NULL)$images
     expect_identical(vapply(outcomes, is.raw, NA), c(layout = FALSE, device = FALSE, good = TRUE))
     expect_match(conditionMessage(outcomes$device), "no colour")
     expect_identical(list.files(dir), "good.png")

@@ -38,7 +38,7 @@ test_that("among logarithms and centred values, only NA is undetected", {
     study <- as_study(values, samples, scale = scale)
     filled <- impute_missing(study, "mean")
     expect_identical(detected(filled), !is.na(values))
-    expect_identical(measured_values(filled), unname(values))
+    expect_identical(measured_values(filled), values)
     expect_identical(count_detections(filled, "unit")$detected[1:3], c(1L, 2L, 0L))
     # The second unit's mean is 0.
     expect_identical(unname(detected(collapse_samples(filled, "unit"))[, 1]), c(TRUE, TRUE, FALSE))

@@ -64,12 +64,69 @@ test_that("the plot of gaps counts imputed values as gaps, and a heat map takes 
   expect_refusal(plot_heatmap(study, palette = "Plasm"), "palette")
 })
 
-test_that("a table that is written in parts has one header and every row", {
-  table <- cbind(
-    feature = paste0("f", 1:1100),
-    matrix_columns(matrix(1:1100 + 0.5, 1100, 8000), 1:8000)
+test_that("a table that is written in many pieces has one header and every row, in order", {
+  values <- matrix(seq_len(300 * 2000) + 0.5, 300, dimnames = list(paste0("s", 1:300), 1:2000))
+  values[cbind(c(1, 300), c(7, 2000))] <- NA
+  study <- hushed(as_study(values))
+  paths <- replicate(2, withr::local_tempfile(fileext = ".csv", .local_envir = teardown_env()))
+  write_table(study, paths[1])
+  withr::with_options(list(peakstats.threads = 1), write_table(wide_table(study), paths[2]))
+  expect_identical(file_bytes(paths[1]), file_bytes(paths[2]))
+  expect_identical(t(as.matrix(read.csv(paths[1], row.names = 1))), values)
+})
+
+test_that("whole numbers, flags, dates and texts keep their spelling", {
+  table <- data.frame(
+    count = c(100000L, NA, -2L),
+    flag = c(TRUE, NA, FALSE),
+    day = as.Date(c("2020-01-02", NA, "2020-01-02")),
+    text = c("=1+1", "a,\"b\"", NA)
   )
   path <- withr::local_tempfile(fileext = ".csv")
   write_table(table, path)
-  expect_identical(file_bytes(path), table_bytes(table, ","))
+  expect_identical(
+    readLines(path),
+    c(
+      "count,flag,day,text",
+      "100000,true,2020-01-02,'=1+1",
+      ",,,\"a,\"\"b\"\"\"",
+      "-2,false,2020-01-02,"
+    )
+  )
+  write_table(table[0, ], path)
+  expect_identical(readLines(path), "count,flag,day,text")
+})
+
+test_that("a saved object comes back whole, by each of R's ways to read it", {
+  object <- list(values = sin(1:3e5), text = "\u00e9")
+  dir <- withr::local_tempdir()
+  path <- file.path(dir, "a ~%.rds")
+  write_object(object, path)
+  expect_identical(list.files(dir), basename(path))
+  expect_identical(readRDS(path), object)
+  stream <- withr::local_connection(gzcon(file(path, "rb", raw = TRUE)))
+  expect_identical(readRDS(stream), object)
+})
+
+test_that("a full disk is an error that names the file", {
+  skip_if_not(file.exists("/dev/full"))
+  path <- withr::local_tempfile(fileext = ".csv")
+  file.symlink("/dev/full", path)
+  expect_error(
+    write_table(data.frame(a = 1), path),
+    paste0(basename(path), ".*No space"),
+    class = "peakstats_error_file"
+  )
+})
+
+test_that("rows are matched by their keys as their texts would be", {
+  withr::local_seed(1)
+  draw <- function(count) {
+    pick <- function(...) sample(c(...), count, TRUE)
+    data.frame(feature = pick(1:9), group1 = pick("a", "b", NA), within = pick("x", "y", NA))
+  }
+  for (count in c(0, 1, 30)) {
+    tables <- list(draw(60), draw(count))
+    expect_identical(do.call(match_rows, tables), do.call(match, lapply(tables, row_keys)))
+  }
 })

@@ -166,12 +166,12 @@ test_that("figures are the same whether helpers draw them, fail, or are not ther
   study <- example_study("clean")
   volcano <- plot(test_t(study, "ATTRIBUTE_Area"), compare = c("Estuary", "Harbour"))
   plots <- list(volcano = volcano, heatmap = plot_heatmap(study, "ATTRIBUTE_Area"))
-  figures <- lapply(plots, function(plot) list(plot = plot, width = 7, height = 5))
+  figures <- lapply(plots, function(plot) list(makes = function() plot, size = c(7, 5)))
   queued <- function(pattern) Sys.glob(file.path(tempdir(), "figures*", pattern))
   draw <- function(threads, meanwhile) {
     withr::local_options(peakstats.threads = threads)
     dir <- file.path(withr::local_tempdir(), "figures")
-    images <- draw_figures(figures, dir, c("png", "pdf"), 72, identity, meanwhile)
+    images <- draw_figures(figures, dir, c("png", "pdf"), 72, identity, meanwhile)$images
     expect_length(list.files(dir), 4)
     list(images, file_bytes(file.path(dir, "volcano.png")))
   }

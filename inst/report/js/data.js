@@ -1,7 +1,7 @@
 // Reads the data that R wrote into the page.
 
 /**
- * The bytes that R deflated and wrote in base64.
+ * The bytes that R packed with gzip and wrote in base64.
  * @param {string} text
  */
 function inflate(text) {
@@ -9,11 +9,11 @@ function inflate(text) {
   const bytes = new Uint8Array(binary.length);
   for (let at = 0; at < binary.length; at++) bytes[at] = binary.charCodeAt(at);
   const source = /** @type {ReadableStream} */ (new Response(bytes).body);
-  return new Response(source.pipeThrough(new DecompressionStream("deflate")));
+  return new Response(source.pipeThrough(new DecompressionStream("gzip")));
 }
 
 /**
- * The reverse of `packed_numbers()` in R, which keeps three planes of bytes.
+ * The reverse of `planes()` in Rust, which keeps three planes of bytes.
  * @param {string} text
  */
 async function unpack(text) {

@@ -45,6 +45,11 @@ fn rs_census(table: RMatrix<f64>, session: Session) -> List {
     )
 }
 
+#[extendr]
+fn rs_largest(values: &[f64]) -> f64 {
+    peakstats_core::magnitude::largest(values)
+}
+
 /// The `smallest` positive value, and the `limit` below which imputed values are drawn.
 #[extendr]
 fn rs_detection_limit(table: RMatrix<f64>, session: Session) -> List {
@@ -271,6 +276,7 @@ extendr_module! {
     fn rs_present_means;
     fn rs_blank_ratios;
     fn rs_census;
+    fn rs_largest;
     fn rs_detection_limit;
     fn rs_impute_lod;
     fn rs_impute_lod_by_name;

@@ -45,9 +45,10 @@ pub fn number(value: f64) -> f64 {
 pub fn numbers(values: impl IntoIterator<Item = f64, IntoIter: ExactSizeIterator>) -> Robj {
     let values = values.into_iter();
     let mut result = Robj::from(Doubles::new(values.len()));
-    for (to, value) in result.as_real_slice_mut().into_iter().flatten().zip(values) {
-        *to = number(value);
-    }
+    let out = result.as_real_slice_mut().unwrap_or_default();
+    #[cfg(target_os = "linux")]
+    crate::pages::advise(out.as_mut_ptr().cast(), size_of_val(out));
+    out.iter_mut().zip(values).for_each(|(to, value)| *to = number(value));
     result
 }
 

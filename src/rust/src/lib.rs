@@ -23,6 +23,7 @@ mod pages;
 mod session;
 mod table;
 mod univariate;
+mod write;
 
 extendr_api::extendr_module! {
     mod peakstats;
@@ -40,4 +41,5 @@ extendr_api::extendr_module! {
     use session;
     use table;
     use univariate;
+    use write;
 }

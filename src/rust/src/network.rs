@@ -2,7 +2,7 @@
 
 use extendr_api::prelude::*;
 use peakstats_core::network::enrichment::{self, Design};
-use peakstats_core::network::layout::layout;
+use peakstats_core::network::layout::flat_layouts;
 
 use crate::convert::{counts, groups, index_lists, index_pairs, matrix, view};
 use crate::session::Session;
@@ -35,14 +35,18 @@ fn rs_enrichment(
     )
 }
 
+/// Of several graphs, each with its number of `nodes` and the ends of its `edges`.
 #[extendr]
-fn rs_layout(nodes: usize, edges: Robj, session: Session) -> List {
-    let edges = index_pairs(&edges);
-    session.run(|runtime| layout(nodes, &edges, runtime), matrix)
+fn rs_layouts(nodes: &[i32], edges: List, session: Session) -> List {
+    let graph = |(&nodes, ends): (&i32, Robj)| (nodes as usize, index_pairs(&ends));
+    let graphs: Vec<_> = nodes.iter().zip(edges.values()).map(graph).collect();
+    let present =
+        |places: Vec<_>| List::from_values(places.into_iter().map(matrix).collect::<Vec<_>>());
+    session.run(|runtime| flat_layouts(&graphs, runtime), present)
 }
 
 extendr_module! {
     mod network;
     fn rs_enrichment;
-    fn rs_layout;
+    fn rs_layouts;
 }

@@ -13,7 +13,7 @@ struct Allocator;
 static ALLOCATOR: Allocator = Allocator;
 
 /// Asks for the whole huge pages within a block. It is only advice, which the system may ignore.
-fn advise(block: *mut u8, size: usize) -> *mut u8 {
+pub fn advise(block: *mut u8, size: usize) -> *mut u8 {
     if size >= 2 * HUGE_PAGE && !block.is_null() {
         let skipped = block.addr().next_multiple_of(HUGE_PAGE) - block.addr();
         let length = (size - skipped) / HUGE_PAGE * HUGE_PAGE;

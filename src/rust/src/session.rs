@@ -7,6 +7,8 @@ use std::time::Duration;
 use extendr_api::prelude::*;
 use peakstats_core::{Error, Result, Runtime};
 
+use crate::convert::number;
+
 const POLL: Duration = Duration::from_millis(50);
 
 /// The settings of one call, as R's `core()` passes them.
@@ -56,6 +58,26 @@ impl Session {
         }
     }
 
+    /// As `run`, for work that writes each value of a matrix with the size and names of `like`.
+    /// That spares a copy.
+    pub fn fill(&self, like: &RMatrix<f64>, work: impl FnOnce(&mut [f64]) + Send) -> List {
+        let mut result = Robj::from(Doubles::new(like.len()));
+        for name in ["dim", "dimnames"] {
+            if let Some(value) = like.get_attrib(name) {
+                result.set_attrib(name, value).expect("it fits the values");
+            }
+        }
+        let (whole, out) = (result.clone(), result.as_real_slice_mut().unwrap_or_default());
+        #[cfg(target_os = "linux")]
+        crate::pages::advise(out.as_mut_ptr().cast(), size_of_val(out));
+        let work = |_: &Runtime| {
+            work(out);
+            out.iter_mut().for_each(|value| *value = number(*value));
+            Ok(())
+        };
+        self.run(work, |()| whole)
+    }
+
     fn wait_for<T: Send>(
         &self,
         work: impl FnOnce(&Runtime) -> Result<T> + Send,
@@ -96,6 +118,7 @@ fn failure(error: Error) -> List {
         Error::Memory { .. } => ("memory", None),
         Error::Sample { index, .. } => ("sample", Some(index as i32 + 1)),
         Error::Argument { .. } => ("argument", None),
+        Error::File(_) => ("file", None),
         Error::Invalid(_) => ("data", None),
     };
     list!(kind = kind, message = error.to_string(), sample = sample)

@@ -1,14 +1,14 @@
-//! Delimited text. R has read the bytes and turned them into UTF-8.
+//! Reading delimited text. R has read the bytes and turned them into UTF-8.
 
 use extendr_api::prelude::*;
-use peakstats_core::table::{self, Batch, Column, Decimal, Fault, Layout, Problem, Records, bytes};
+use peakstats_core::table::{self, Batch, Decimal, Fault, Layout, Problem, Records, bytes};
 use peakstats_core::{Error, Result};
 
 use crate::convert::{indices, number, numbers};
 use crate::options::choice;
 use crate::session::{Session, checked};
 
-const SEPARATORS: [(&str, u8); 4] = [("\t", b'\t'), (";", b';'), (",", b','), ("|", b'|')];
+pub const SEPARATORS: [(&str, u8); 4] = [("\t", b'\t'), (";", b';'), (",", b','), ("|", b'|')];
 const DECIMALS: [(&str, Option<Decimal>); 3] =
     [(".", Some(Decimal::Point)), (",", Some(Decimal::Comma)), ("auto", None)];
 
@@ -206,52 +206,6 @@ fn rs_table_body(
     })
 }
 
-fn cells(sources: &[Robj]) -> Vec<Column<'_>> {
-    let columns = sources.iter().map(|source| match source.as_real_slice() {
-        Some(values) => Column::Numbers(values),
-        None => Column::Text(source.as_str_vector().unwrap_or_default()),
-    });
-    columns.collect()
-}
-
-#[extendr]
-fn rs_mark_up(
-    columns: List,
-    openings: Vec<String>,
-    closing: &str,
-    rows: usize,
-    session: Session,
-) -> List {
-    let sources: Vec<Robj> = columns.values().collect();
-    let columns = cells(&sources);
-    session.run(|_| Ok(table::mark_up(&columns, &openings, closing, rows)), Robj::from)
-}
-
-/// `columns` holds doubles, or text in UTF-8 without NA. `missing` is written for missing doubles.
-#[extendr]
-fn rs_table_bytes(
-    header: Vec<String>,
-    columns: List,
-    rows: usize,
-    separator: Robj,
-    missing: &str,
-    session: Session,
-) -> List {
-    let separator = choice("separator", &separator, &SEPARATORS);
-    let sources: Vec<Robj> = columns.values().collect();
-    let columns = cells(&sources);
-    let header: Vec<&str> = header.iter().map(String::as_str).collect();
-    session.run(
-        |runtime| table::write(&header, &columns, rows, separator?, missing, runtime),
-        |bytes| Raw::from_bytes(&bytes),
-    )
-}
-
-#[extendr]
-fn rs_format_numbers(values: &[f64]) -> Vec<String> {
-    table::format_numbers(values)
-}
-
 /// Reads numbers written with a point to the nearest double, which R's own reader does not always.
 #[extendr]
 fn rs_parse_numbers(cells: Strings) -> Robj {
@@ -270,8 +224,5 @@ extendr_module! {
     fn rs_table_glance;
     fn rs_cell_kinds;
     fn rs_table_body;
-    fn rs_mark_up;
-    fn rs_table_bytes;
-    fn rs_format_numbers;
     fn rs_parse_numbers;
 }

@@ -30,6 +30,9 @@ pub enum Error {
         /// The value that was given, in words.
         found: String,
     },
+    /// A file could not be read or written. The text is the system's.
+    #[error("{0}.")]
+    File(String),
     /// The data do not allow it. The text is for the user, and says why.
     #[error("{0}")]
     Invalid(String),
@@ -42,6 +45,11 @@ impl Error {
     /// An [`Error::Invalid`] from whole sentences.
     pub fn invalid(message: impl Into<String>) -> Self {
         Self::Invalid(message.into())
+    }
+
+    /// An [`Error::File`].
+    pub fn file(cause: std::io::Error) -> Self {
+        Self::File(cause.to_string())
     }
 }
 

@@ -57,7 +57,10 @@ impl Groups {
         split.resize(self.count(), Vec::new());
         for (values, members) in split.iter_mut().zip(&self.members) {
             values.clear();
-            values.extend(members.iter().map(|&sample| feature[sample]).filter(|v| !v.is_nan()));
+            values.extend(members.iter().map(|&sample| feature[sample]));
+            if values.iter().fold(false, |any, value| any | value.is_nan()) {
+                values.retain(|value| !value.is_nan());
+            }
         }
     }
 }

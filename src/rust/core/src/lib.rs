@@ -22,7 +22,7 @@ pub mod forest;
 mod groups;
 pub mod ions;
 mod linalg;
-mod magnitude;
+pub mod magnitude;
 pub mod matching;
 pub mod model;
 pub mod multivariate;

@@ -9,8 +9,15 @@ use crate::summary::Moments;
 const LEAST_SQUARES: f64 = 1e-290;
 
 /// The largest size among `values`, skipping missing ones.
-pub(crate) fn largest(values: &[f64]) -> f64 {
-    values.iter().fold(0.0, |largest, value| value.abs().max(largest))
+pub fn largest(values: &[f64]) -> f64 {
+    let larger =
+        |largest: f64, value: &f64| if value.abs() > largest { value.abs() } else { largest };
+    // Side by side, which compiles to vector instructions.
+    let (parts, mut lanes) = (values.chunks_exact(16), [0.0; 16]);
+    for part in parts.clone() {
+        lanes.iter_mut().zip(part).for_each(|(lane, value)| *lane = larger(*lane, value));
+    }
+    lanes.iter().chain(parts.remainder()).fold(0.0, larger)
 }
 
 /// What to divide by, if no value is larger than `size`. Large values are brought down no further
@@ -31,7 +38,7 @@ pub(crate) fn divide(values: &mut [f64], unit: f64) {
     }
 }
 
-/// Whether the values clearly need no unit. Unlike `largest`, this compiles to vector instructions.
+/// Whether the values clearly need no unit.
 fn is_ordinary(values: &[f64]) -> bool {
     let mark = |(large, sized): (bool, bool), value: &f64| {
         (large | (value.abs() > 1e100), sized | (value.abs() >= 1e-100))

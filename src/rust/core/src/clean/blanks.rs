@@ -14,11 +14,16 @@ pub fn group_means(table: ArrayView2<f64>, groups: &Groups) -> Array2<f64> {
 /// The same of the values that are not missing.
 pub fn present_means(table: ArrayView2<f64>, groups: &Groups) -> Array2<f64> {
     by_group(table, groups, |feature, members| {
-        let values = || members.iter().map(|&sample| feature[sample]).filter(|v| !v.is_nan());
-        let (count, sum) = values().fold((0.0, -0.0), |(count, sum), own| (count + 1.0, sum + own));
-        let rough = sum / count;
-        rough + values().map(|value| value - rough).sum::<f64>() / count
+        present_mean(members.iter().map(|&sample| feature[sample]).filter(|v| !v.is_nan()))
     })
+}
+
+/// Refined by a second pass, so that equal values give exactly that value.
+pub(super) fn present_mean(values: impl Iterator<Item = f64> + Clone) -> f64 {
+    let (count, sum) =
+        values.clone().fold((0.0, -0.0), |(count, sum), own| (count + 1.0, sum + own));
+    let rough = sum / count;
+    rough + values.map(|value| value - rough).sum::<f64>() / count
 }
 
 fn by_group(

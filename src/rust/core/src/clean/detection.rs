@@ -1,10 +1,10 @@
 //! What was measured, as told by the table that was read.
 
-use ndarray::{Array2, ArrayView2};
+use ndarray::ArrayView2;
 use rayon::prelude::*;
 
+use crate::Groups;
 use crate::array::Columns;
-use crate::{Groups, Result};
 
 /// The cells of the table that was read which a study still has.
 pub struct Origin<'a> {
@@ -20,10 +20,10 @@ pub struct Origin<'a> {
 
 impl Origin<'_> {
     /// Tells for each sample whether `feature` was detected in it.
-    fn detector(&self, feature: usize) -> impl Fn(usize) -> bool {
+    pub(super) fn detector(&self, feature: usize) -> impl Fn(usize) -> bool {
         let (values, rows) = (self.table.column_slice(self.columns[feature]), &self.rows[..]);
         let gap = if self.zero_is_gap { 0.0 } else { f64::NAN };
-        move |sample| !values[rows[sample]].is_nan() && values[rows[sample]] != gap
+        move |sample| !values[rows[sample]].is_nan() & (values[rows[sample]] != gap)
     }
 
     /// Whether each cell was detected, by columns.
@@ -36,13 +36,50 @@ impl Origin<'_> {
         cells
     }
 
-    /// Undoes an imputation: the study's `table` with `gap` wherever nothing was detected.
-    pub fn measured(&self, table: ArrayView2<f64>, gap: f64) -> Result<Array2<f64>> {
-        table.map_columns(|feature, values| {
+    /// For each feature, in how many samples it was detected.
+    pub fn by_feature(&self) -> Vec<usize> {
+        let count =
+            |feature| (0..self.rows.len()).map(self.detector(feature)).map(usize::from).sum();
+        (0..self.columns.len()).into_par_iter().map(count).collect()
+    }
+
+    /// For each sample, how many features were detected in it.
+    pub fn by_sample(&self) -> Vec<usize> {
+        let mut counts = vec![0; self.rows.len()];
+        for is_detected in (0..self.columns.len()).map(|feature| self.detector(feature)) {
+            counts
+                .iter_mut()
+                .zip(0..)
+                .for_each(|(count, at)| *count += usize::from(is_detected(at)));
+        }
+        counts
+    }
+
+    /// Writes into `out` what `change` makes of each value of the study's `table` that was detected,
+    /// and `gap` for the others.
+    pub fn measured(
+        &self,
+        table: ArrayView2<f64>,
+        change: impl Fn(f64) -> f64 + Sync,
+        gap: f64,
+        out: &mut [f64],
+    ) {
+        let columns = out.par_chunks_mut(table.nrows().max(1)).zip(table.par_columns());
+        columns.enumerate().for_each(|(feature, (out, values))| {
             let is_detected = self.detector(feature);
-            for (sample, value) in values.iter_mut().enumerate() {
-                *value = if is_detected(sample) { *value } else { gap };
+            for (sample, (to, &value)) in out.iter_mut().zip(values).enumerate() {
+                *to = if is_detected(sample) { change(value) } else { gap };
             }
+        });
+    }
+
+    /// Whether exactly those values of the study's `table` were detected that are neither missing
+    /// nor the `gap`.
+    pub fn is_shown_by(&self, table: ArrayView2<f64>, gap: f64) -> bool {
+        table.par_columns().enumerate().all(|(feature, values)| {
+            let is_detected = self.detector(feature);
+            let mut cells = values.iter().enumerate();
+            cells.all(|(sample, &value)| is_detected(sample) == (!value.is_nan() & (value != gap)))
         })
     }
 

@@ -12,6 +12,7 @@ mod loess;
 pub mod medoid;
 pub mod normalize;
 pub mod ranks;
+pub mod refill;
 mod regression_forest;
 pub mod scale;
 pub mod transform;

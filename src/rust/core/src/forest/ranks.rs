@@ -1,7 +1,7 @@
 //! Each feature's values as ranks in the narrowest integer. A split depends only on their order.
 
 use ndarray::ArrayView2;
-use pulp::bytemuck::{cast, cast_slice, cast_slice_mut};
+use pulp::bytemuck::{Zeroable, cast, cast_slice, cast_slice_mut};
 use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 
@@ -9,7 +9,7 @@ use super::keys::aligned;
 use super::network;
 use crate::array::Columns;
 use crate::cache::CACHE_LINE;
-use crate::error::try_filled;
+use crate::error::try_zeroed;
 use crate::{Error, Result, Runtime};
 
 /// Features that one task ranks.
@@ -39,11 +39,11 @@ pub(super) struct RankTable<R> {
     pub samples: usize,
 }
 
-impl<R: Copy + Send> RankTable<R> {
+impl<R: Copy + Send + Zeroable> RankTable<R> {
     pub fn new(table: ArrayView2<f64>, runtime: &Runtime, narrow: fn(usize) -> R) -> Result<Self> {
         let (samples, line) = (table.nrows(), CACHE_LINE / size_of::<R>());
         let stride = samples.next_multiple_of(line);
-        let mut ranks = try_filled(narrow(0), stride * table.ncols() + line)?;
+        let mut ranks = try_zeroed::<R>(stride * table.ncols() + line)?;
         let start = ranks.as_ptr().align_offset(CACHE_LINE).min(line);
         let parts = ranks[start..][..stride * table.ncols()].par_chunks_mut(stride * TOGETHER);
         parts.enumerate().try_for_each_init(Sorter::default, |sorter, (part, ranks)| {

@@ -3,9 +3,15 @@
 use std::collections::VecDeque;
 
 use ndarray::Array2;
+use rayon::prelude::*;
 
 use crate::array::{self, Columns, ColumnsMut};
+use crate::multivariate::pca::pca;
+use crate::summary::range;
 use crate::{Result, Runtime};
+
+/// A number of nodes, and the edges between them.
+pub type Graph = (usize, Vec<(usize, usize)>);
 
 /// The steps between all nodes. Those that no path joins count as one step beyond the longest path.
 fn steps(nodes: usize, edges: &[(usize, usize)]) -> Result<Array2<f64>> {
@@ -31,8 +37,28 @@ fn steps(nodes: usize, edges: &[(usize, usize)]) -> Result<Array2<f64>> {
     Ok(steps)
 }
 
-/// 2 × nodes, with an edge about 1 long. The same graph always gets the same places.
-pub fn layout(nodes: usize, edges: &[(usize, usize)], runtime: &Runtime) -> Result<Array2<f64>> {
+/// For each graph, the nodes × 2 places. They lie around zero, turned to lie flat, and an edge is
+/// about 1 long. The same graph always gets the same places.
+pub fn flat_layouts(graphs: &[Graph], runtime: &Runtime) -> Result<Vec<Array2<f64>>> {
+    runtime.expect(graphs.len());
+    let flat = |(nodes, edges): &Graph| {
+        let mut places = array::from_fn(*nodes, 2, |node, axis| [node as f64, 0.0][axis])?;
+        if *nodes > 2 {
+            let free = layout(*nodes, edges, runtime)?.transposed()?;
+            let scores = pca(free.view(), 2, &runtime.inner())?.scores;
+            places.flat_mut()[..scores.len()].copy_from_slice(scores.flat());
+        }
+        for along in places.flat_mut().chunks_mut((*nodes).max(1)) {
+            let (low, high) = range(along);
+            along.iter_mut().for_each(|place| *place -= (low + high) / 2.0);
+        }
+        runtime.step().map(|()| places)
+    };
+    graphs.par_iter().with_max_len(1).map(flat).collect()
+}
+
+/// 2 × nodes.
+fn layout(nodes: usize, edges: &[(usize, usize)], runtime: &Runtime) -> Result<Array2<f64>> {
     // A round takes the square of the nodes, so a family of thousands gets fewer.
     let rounds = (400_000_000 / nodes.max(1).pow(2)).clamp(30, 400);
     let steps = steps(nodes, edges)?;

@@ -2,6 +2,8 @@
 
 pub mod bytes;
 mod number;
+pub mod pack;
+mod pieces;
 mod read;
 mod records;
 mod survey;
@@ -11,4 +13,4 @@ pub use number::Decimal;
 pub use read::{Batch, Beyond, Fault, Layout, Problem, read};
 pub use records::Records;
 pub use survey::{Kind, glance, kind, profile};
-pub use write::{Column, format_numbers, mark_up, write};
+pub use write::{Column, Markup, Table, format_numbers};

@@ -1,8 +1,10 @@
 //! Adjusting p-values for the number of tests.
 
+use std::cmp::Reverse;
+
 use rayon::prelude::*;
 
-use crate::summary::step_up;
+use crate::summary::{sort_tagged, step_up};
 
 /// How m p-values are adjusted, ranked from the smallest. Those that R's `p.adjust()` has agree
 /// with it.
@@ -35,12 +37,15 @@ pub enum Adjustment {
 
 /// Missing p-values stay missing and do not count as tests.
 pub fn adjust(p: &[f64], method: Adjustment) -> Vec<f64> {
-    let mut order: Vec<usize> = (0..p.len()).filter(|&index| !p[index].is_nan()).collect();
+    let mut order: Vec<_> = p.iter().copied().zip(0..).filter(|own| !own.0.is_nan()).collect();
+    sort_tagged(&mut order);
     // The first of equal p-values gets the highest rank, as in FSA. No other method minds.
-    order.sort_unstable_by(|&a, &b| p[a].total_cmp(&p[b]).then(b.cmp(&a)));
-    let sorted: Vec<f64> = order.iter().map(|&index| p[index]).collect();
+    for equal in order.chunk_by_mut(|a, b| a.0 == b.0) {
+        equal.sort_unstable_by_key(|own| Reverse(own.1));
+    }
+    let sorted: Vec<f64> = order.iter().map(|own| own.0).collect();
     let mut adjusted = vec![f64::NAN; p.len()];
-    for (index, value) in order.into_iter().zip(adjust_sorted(&sorted, method)) {
+    for ((_, index), value) in order.into_iter().zip(adjust_sorted(&sorted, method)) {
         adjusted[index] = value.min(1.0);
     }
     adjusted

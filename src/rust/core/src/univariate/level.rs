@@ -10,8 +10,11 @@ use rayon::prelude::*;
 
 use super::Sides;
 use super::moderation::Prior;
+use super::sums::{LANES, Lanes, Sums};
 use crate::array::Columns;
-use crate::distribution::{chi_square_upper, f_upper, normal_quantile, normal_upper, t_two_sided};
+use crate::distribution::{
+    chi_square_quantile, chi_square_upper, f_upper, normal_quantile, normal_upper, t_two_sided,
+};
 use crate::random::Permutations;
 use crate::summary::{median, mid_ranks, present};
 use crate::{Groups, Result, Runtime};
@@ -57,28 +60,52 @@ pub fn false_alarms(
 ) -> Result<Alarms> {
     let samples = groups.members.concat();
     let partitions = other_partitions(groups, shuffles, sides);
-    // No test has a p-value below alpha unless its statistic passes this on the normal scale.
-    let least = normal_quantile(if sides == Sides::Both { alpha / 2.0 } else { alpha }).powi(2);
-    let small_p_values = |feature: &[f64]| {
-        let values = standardised(samples.iter().map(|&sample| feature[sample]).collect(), test)?;
-        let mut sums = Vec::with_capacity(groups.count());
-        let small = partitions.iter().enumerate().filter_map(|(index, partition)| {
-            sums.clear();
-            sums.extend(partition.iter().map(|members| Sums::of(&values, members)));
-            let p = sides.p_value(sums[1].mean() - sums[0].mean(), p_value(&sums, test, least)?);
-            (p <= alpha).then_some((index, p))
-        });
-        Some(small.collect::<Vec<_>>())
+    let least: Vec<_> = (0..groups.count()).map(|df| least_statistic(df, sides, alpha)).collect();
+    let small_p_values = |features: ArrayView2<f64>| {
+        let ordered = |own: &[f64]| samples.iter().map(|&sample| own[sample]).collect();
+        let varying = features.each_column().filter_map(|own| standardised(ordered(own), test));
+        let varying: Vec<_> = varying.collect();
+        let (lanes, mut small) = (Lanes::of(&varying, samples.len()), vec![vec![]; varying.len()]);
+        let (mut together, mut sums) = (Vec::new(), Vec::new());
+        for (index, partition) in partitions.iter().enumerate() {
+            together.clear();
+            runtime.vectorised(
+                #[inline(always)]
+                || {
+                    for members in partition {
+                        together.push(lanes.sum(members));
+                    }
+                },
+            );
+            for (lane, small) in small.iter_mut().enumerate() {
+                sums.clear();
+                sums.extend(together.iter().map(|own| own.of_lane(lane)));
+                let p = p_value(&sums, test, &least)
+                    .map(|p| sides.p_value(sums[1].mean() - sums[0].mean(), p));
+                small.extend(p.filter(|&p| p <= alpha).map(|p| (index, p)));
+            }
+        }
+        runtime.step().map(|()| small)
     };
-    runtime.expect(table.ncols());
-    let found: Vec<_> = table
-        .par_columns()
-        .map(|feature| runtime.step().map(|()| small_p_values(feature)))
+    runtime.expect(table.ncols().div_ceil(LANES));
+    let found: Vec<_> = (0..table.ncols())
+        .into_par_iter()
+        .step_by(LANES)
+        .map(|first| small_p_values(table.column_range(first..table.ncols().min(first + LANES))))
         .collect::<Result<_>>()?;
     let tested = found.iter().flatten().count() as f64;
     let mut by_partition = vec![Vec::new(); partitions.len()];
     found.iter().flatten().flatten().for_each(|&(index, p)| by_partition[index].push(p));
     Ok(Alarms::of(by_partition.into_par_iter().map(|p| discovers(p, tested, alpha)).collect()))
+}
+
+/// No test on `df` degrees of freedom has a p-value below a small `alpha`, unless its statistic
+/// passes this as a chi-square.
+fn least_statistic(df: usize, sides: Sides, alpha: f64) -> f64 {
+    match df {
+        0 | 1 => normal_quantile(if sides == Sides::Both { alpha / 2.0 } else { alpha }).powi(2),
+        _ => 0.999 * chi_square_quantile(1.0 - alpha, df as f64),
+    }
 }
 
 /// The same for ANOVA with moderated variances, whose prior is fitted anew after each shuffle.
@@ -214,50 +241,16 @@ fn standardised(mut values: Vec<f64>, test: Test) -> Option<Vec<f64>> {
     (reach > 0.0).then_some(values)
 }
 
-#[derive(Clone, Copy, Default)]
-struct Sums {
-    count: f64,
-    values: f64,
-    squares: f64,
-}
-
-impl Sums {
-    fn of(values: &[f64], members: &[usize]) -> Self {
-        let known = members.iter().map(|&at| values[at]).filter(|value| !value.is_nan());
-        known.map(Self::single).sum()
-    }
-
-    fn single(value: f64) -> Self {
-        Self { count: 1.0, values: value, squares: value * value }
-    }
-
-    fn mean(&self) -> f64 {
-        self.values / self.count
-    }
-
-    fn deviations(&self) -> f64 {
-        (self.squares - self.values * self.mean()).max(0.0)
-    }
-}
-
-impl std::iter::Sum for Sums {
-    fn sum<Parts: Iterator<Item = Self>>(parts: Parts) -> Self {
-        parts.fold(Self::default(), |sum, part| Self {
-            count: sum.count + part.count,
-            values: sum.values + part.values,
-            squares: sum.squares + part.squares,
-        })
-    }
-}
-
-/// `None` where the test cannot be made, or where its statistic, as a chi-square, is below `least`.
-fn p_value(groups: &[Sums], test: Test, least: f64) -> Option<f64> {
+/// `None` where the test cannot be made, or where its statistic, as a chi-square, is below the `least`
+/// for its degrees of freedom.
+fn p_value(groups: &[Sums], test: Test, least: &[f64]) -> Option<f64> {
     let filled = || groups.iter().filter(|group| group.count > 0.0);
     let all: Sums = filled().copied().sum();
     let (total, within) = (all.deviations(), filled().map(Sums::deviations).sum::<f64>());
     let df = filled().count() as f64 - 1.0;
     let varies = df > 0.0 && within > 1e-14 * total;
-    let passing = |statistic: f64| (df > 0.0 && statistic > least).then_some(statistic);
+    let passing =
+        |statistic: f64| (df > 0.0 && statistic > least[df as usize]).then_some(statistic);
     match test {
         Test::Anova => {
             let df_residual = all.count - df - 1.0;

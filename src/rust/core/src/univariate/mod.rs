@@ -19,6 +19,7 @@ pub mod paired;
 pub mod permutation;
 pub mod repeated;
 mod shift;
+mod sums;
 pub mod t;
 pub mod variance;
 pub mod wilcoxon;

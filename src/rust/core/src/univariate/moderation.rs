@@ -1,6 +1,6 @@
 //! Empirical Bayes moderation of variances (Smyth 2004), as limma's `squeezeVar()`.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
 
 use statrs::function::gamma::digamma;
@@ -44,7 +44,7 @@ pub(super) struct Freedom {
 impl Freedom {
     pub fn new(dfs: impl Iterator<Item = f64> + Clone) -> Self {
         // Most features share their degrees of freedom with many others.
-        let mut known = HashMap::new();
+        let mut known = BTreeMap::new();
         let terms = |half: f64| (digamma(half), half.ln(), trigamma(half));
         let terms = |df: f64| *known.entry(df.to_bits()).or_insert_with(|| terms(df / 2.0));
         let terms: Vec<_> = dfs.clone().map(terms).collect();

@@ -40,7 +40,7 @@ impl Class {
         let apart = |cell: &&Vec<usize>| samples.binary_search(&cell[0]).is_err();
         let others: Vec<_> = design.cells.members.iter().filter(apart).collect();
         let place = |(feature, values): (usize, &[f64])| {
-            let seen = samples.iter().filter(|&&at| !values[at].is_nan()).count();
+            let seen = samples.iter().map(|&at| usize::from(!values[at].is_nan())).sum::<usize>();
             let own = filled.column_slice(feature);
             let varies =
                 samples.iter().any(|&at| !is_negligible((own[at] - own[samples[0]]).abs(), 10.0));

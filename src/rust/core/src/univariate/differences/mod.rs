@@ -65,6 +65,8 @@ pub struct Answer {
 
 /// With fewer, chance repeats the observed arrangement in over 5% of studies.
 const ENOUGH: usize = 20;
+/// The most values of the table that all questions being worked on hold together.
+const SHARED: usize = 1 << 24;
 /// Statistics that differ by less than this share differ by rounding.
 const TIE: f64 = 1e-9;
 
@@ -100,7 +102,13 @@ pub fn test(logs: ArrayView2<f64>, design: &Design, runtime: &Runtime) -> Result
         }
         runtime.step().map(|()| answer)
     };
-    design.questions.iter().map(answer).collect()
+    // One question of a small table is too little work to share well among threads.
+    let mut answers = Vec::new();
+    for questions in design.questions.chunks((SHARED / logs.len().max(1)).clamp(1, 32)) {
+        answers
+            .extend(questions.par_iter().with_max_len(1).map(answer).collect::<Result<Vec<_>>>()?);
+    }
+    Ok(answers)
 }
 
 /// For each question, the p-value of all features of a table without gaps together: that of their
