@@ -172,8 +172,7 @@ permanova_need <- function(size, terms) list(4 * size^2 * (terms + 5), "PERMANOV
 permanova_table <- function(distances, plan) {
   design <- model_design(plan$frame)
   size <- nrow(plan$frame)
-  need <- permanova_need(size, length(design$labels))
-  do.call(check_memory, need)
+  need <- do.call(check_need, permanova_need(size, length(design$labels)))
   if (length(plan$random) > 0 || plan$by == "adjusted") {
     return(permanova_by_level(distances, plan))
   }

@@ -91,7 +91,7 @@ with_collapsed <- function(x, samples, members, keep_read) {
     colnames(means) <- colnames(original$intensities)
     original$intensities <- means
     original$samples <- take_rows(table, length(kept) + seq_len(nrow(samples)))
-    original$all_samples <- table
+    original$all_samples <- original[["all_samples"]] %||% table
   }
   original
 }

@@ -1,13 +1,19 @@
 #!/bin/sh
-# Runs the README's two commands on the last commit, in a minimal Debian 13 (R 4.5, Rust 1.85).
-# Usage, as root on Linux with debootstrap: sh tools/try-debian.sh <folder> [mirror]
+# Runs the README's two commands on the last commit, in a minimal Debian with its own R and Rust.
+# Usage, as root on Linux with debootstrap: sh tools/try-debian.sh <12 or 13> <folder> [mirror]
 # The folder is kept, so a second run is faster. The real data is copied in, if it is there.
 set -eu
-root=${1:?Name a folder for the system.}
+case ${1:-} in
+  # The plain cargo of Debian 12 is too old.
+  12) release=bookworm rust="cargo-web rustfmt-web rust-web-clippy" ;;
+  13) release=trixie rust=cargo ;;
+  *) echo "Name the release first: 12 or 13." >&2; exit 1 ;;
+esac
+root=${2:?Name a folder for the system.}
 project=$(cd "$(dirname "$0")/.." && pwd)
 data=${PEAKSTATS_DATA:-$project/../shared/data}
 
-[ -x "$root/usr/bin/apt-get" ] || debootstrap --variant=minbase --include=ca-certificates trixie "$root" ${2:+"$2"}
+[ -x "$root/usr/bin/apt-get" ] || debootstrap --variant=minbase --include=ca-certificates "$release" "$root" ${3:+"$3"}
 root=$(cd "$root" && pwd)
 
 # It reaches its packages and crates the way that this machine does.
@@ -28,8 +34,8 @@ unshare --mount sh -ec '
   chroot "$1" env -u CARGO_TARGET_DIR -u CARGO_HOME -u RUSTUP_HOME -u PEAKSTATS_DATA -u R_LIBS \
     PATH=/usr/sbin:/usr/bin LANG=C.UTF-8 DEBIAN_FRONTEND=noninteractive sh -ec "
       apt-get update -qq
-      apt-get install -y -qq --no-install-recommends make cargo
+      apt-get install -y -qq --no-install-recommends make $2
       cd /home/peakstats
       make demo
       make test"
-' sh "$root"
+' sh "$root" "$rust"

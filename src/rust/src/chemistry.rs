@@ -62,8 +62,10 @@ fn rs_group_ions(
     };
     checked(|| {
         let (logs, settings) = (view(&logs), ion_settings(&settings)?);
-        Ok(session
-            .run(|runtime| ions::group(&Peaks::new(logs, mz, rt), &settings, runtime), present))
+        Ok(session.run(
+            |runtime| ions::group(&Peaks::new(logs, mz, rt, runtime), &settings, runtime),
+            present,
+        ))
     })
 }
 
@@ -95,7 +97,13 @@ fn rs_match_modes(
         let (logs, settings) = (view(&logs), ion_settings(&settings)?);
         let (positive, negative) = (compounds(positive), compounds(negative));
         let work = |runtime: &_| {
-            ions::match_modes(&Peaks::new(logs, mz, rt), &positive, &negative, &settings, runtime)
+            ions::match_modes(
+                &Peaks::new(logs, mz, rt, runtime),
+                &positive,
+                &negative,
+                &settings,
+                runtime,
+            )
         };
         Ok(session.run(work, present))
     })

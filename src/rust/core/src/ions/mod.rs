@@ -107,14 +107,12 @@ pub fn group(peaks: &Peaks, settings: &Settings, runtime: &Runtime) -> Result<Gr
 }
 
 fn partners(peaks: &Peaks, window: f64, correlation: f64, runtime: &Runtime) -> Result<Partners> {
-    runtime.expect(peaks.count());
-    let mut usable = vec![false; peaks.count()];
-    peaks.by_time.iter().for_each(|&at| usable[at] = true);
-    let of_feature = |own: usize| {
+    runtime.expect(peaks.by_time.len());
+    let of_feature = |&own: &usize| {
         runtime.step()?;
         let time = peaks.rt[own];
-        let near = if usable[own] { peaks.eluting(time - window..time + window) } else { &[] };
-        let others = near.iter().filter(|&&other| other != own);
+        let others =
+            peaks.eluting(time - window..time + window).iter().filter(|&&other| other != own);
         let mut found: Vec<_> = others
             .filter_map(|&other| Some((other, peaks.likeness(own, other, correlation)?)))
             .collect();
@@ -123,7 +121,11 @@ fn partners(peaks: &Peaks, window: f64, correlation: f64, runtime: &Runtime) -> 
         found.shrink_to_fit();
         Ok(found)
     };
-    (0..peaks.count()).into_par_iter().map(of_feature).collect()
+    // In order of time, so that a feature finds its neighbours' values still in the cache.
+    let found: Partners = peaks.by_time.par_iter().map(of_feature).collect::<Result<_>>()?;
+    let mut partners = vec![Vec::new(); peaks.count()];
+    peaks.by_time.iter().zip(found).for_each(|(&own, found)| partners[own] = found);
+    Ok(partners)
 }
 
 /// For a heavy isotope, its light ion and how many neutrons it has more.

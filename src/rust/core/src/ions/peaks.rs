@@ -7,6 +7,7 @@ use pulp::bytemuck::cast_slice;
 use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
 
+use crate::Runtime;
 use crate::array::Columns;
 
 /// The features that have an m/z, a retention time and a measured value.
@@ -35,7 +36,7 @@ pub(super) struct Likeness {
 
 impl<'a> Peaks<'a> {
     /// `logs` has the log2 of what was measured, and NaN elsewhere. Times are in minutes.
-    pub fn new(logs: ArrayView2<'a, f64>, mz: &'a [f64], rt: &'a [f64]) -> Self {
+    pub fn new(logs: ArrayView2<'a, f64>, mz: &'a [f64], rt: &'a [f64], runtime: &Runtime) -> Self {
         let sums = |term: fn(f64) -> f64| -> Vec<f64> {
             let known =
                 |values: &[f64]| values.iter().filter(|v| !v.is_nan()).map(|&v| term(v)).sum();
@@ -58,7 +59,7 @@ impl<'a> Peaks<'a> {
             means,
             totals: sums(libm::exp2),
             counts,
-            arch: Arch::new(),
+            arch: runtime.arch(),
         }
     }
 

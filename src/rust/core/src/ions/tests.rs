@@ -19,7 +19,8 @@ fn grouped(mz: &[f64], rt: &[f64], step: f64) -> Grouping {
     let value =
         |row: usize, column: usize| row as f64 - step * column as f64 + 0.1 * stream.normal();
     let logs = array::from_fn(12, mz.len(), value).unwrap();
-    group(&Peaks::new(logs.view(), mz, rt), &SETTINGS, &Runtime::default()).unwrap()
+    let runtime = &Runtime::default();
+    group(&Peaks::new(logs.view(), mz, rt, runtime), &SETTINGS, runtime).unwrap()
 }
 
 fn names(grouping: &Grouping) -> Vec<Option<&'static str>> {
