@@ -133,7 +133,8 @@ learn_normalization <- function(x, settings, basis, usual) {
     ),
     quantile = list(usual = core(rs_mean_quantiles, basis, samples = names)),
     median = if (
-      settings$skip_imputed && any(rowMeans(matrix_rows(basis, rows) == 0, TRUE) >= 0.5)
+      settings$skip_imputed &&
+        any(rowMeans(matrix_rows(basis, rows) == 0, TRUE) >= 0.5, na.rm = TRUE)
     ) {
       list(usual = NULL, of_detected = TRUE)
     }

@@ -3,7 +3,7 @@
 # For each graph, the places of its nodes, around zero and turned to lie flat. An edge is
 # about 1 long. Each of `ends` has the two nodes of every edge.
 family_places <- function(counts, ends) {
-  check_memory(8 * sum(utils::head(sort(counts, TRUE), thread_count())^2), "The layout of this set")
+  check_memory(8 * max(counts)^2, "The layout of this set")
   core(rs_layouts, as.integer(counts), lapply(ends, as.integer), progress = "Placing nodes")
 }
 

@@ -18,7 +18,7 @@ autoplot.peakstats_robustness <- function(object, features = NULL, top = 20, ...
   about <- need_details(object)
   shown <- robustness_shown(plain_table(object), features, check_count(top, upper = 200))
   calls <- attr(object, "calls")
-  # Results of format 1 have a text for each row.
+  # A result that an earlier version saved has a text for each row.
   rows <- if (is.character(calls$rows)) {
     match(row_keys(shown), calls$rows)
   } else {

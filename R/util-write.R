@@ -10,8 +10,8 @@ coded_cells <- function(values, missing = "", change = identity) {
   if (is.double(values) && !is.object(values)) {
     return(values)
   }
-  if (is.object(values) || !is.atomic(values)) {
-    values <- as.character(values)
+  if (is.object(values) || !typeof(values) %in% c("logical", "integer")) {
+    values <- marked_utf8(as.character(values))
   }
   distinct <- unique(as.vector(values))
   # `as.character()` would write 100000 as 1e+05.

@@ -46,6 +46,16 @@ test_that("it is the steps that its methods name, and its folder makes the same 
   expect_no_warning(hushed(write_report(unserialize(serialize(analysis, NULL)), dir)))
   expect_false(dir.exists(file.path(dir, "figures")))
   expect_no_match(readLines(file.path(dir, "report.html")), "could not be drawn")
+  pictures <- function(dir) {
+    page <- readLines(file.path(dir, "report.html"))
+    unlist(regmatches(page, gregexpr("(?<=<figure data-name=\")\\w+", page, perl = TRUE)))
+  }
+  drawn <- hushed(write_report(analysis, withr::local_tempdir(), "png"))
+  expect_setequal(paste0(pictures(drawn), ".png"), list.files(file.path(drawn, "figures")))
+  expect_setequal(
+    setdiff(pictures(drawn), pictures(dir)),
+    c("ordination", "ordination_2", "differences", "top_features", "network")
+  )
   script <- utils::head(parse(file.path(dir, "reproduce.R")), -1)
   again <- withr::with_dir(dir, eval(script, new.env()))
   expect_identical(again[c("top", "findings")], analysis[c("top", "findings")])

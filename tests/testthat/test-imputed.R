@@ -260,3 +260,9 @@ test_that("with a limit for each feature, one tiny value elsewhere leaves a fold
   expect_gt(ks.test(drawn[-1], "punif", 400, 800)$p.value, 0.01)
   expect_refusal(impute_missing(toy_study(list(f = 1:2)), "mean", limit = "feature"), "only for")
 })
+
+test_that("samples that imputing left without any value are refused by name", {
+  study <- toy_study(matrix(0, 4, 1))
+  study <- suppressWarnings(hushed(impute_missing(study, "mean", col_cutoff = 1, zeros = TRUE)))
+  expect_error(normalize_samples(study, "median"), "Sample", class = "peakstats_error_data")
+})

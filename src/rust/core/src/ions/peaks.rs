@@ -48,7 +48,7 @@ impl<'a> Peaks<'a> {
         let usable = |&at: &usize| mz[at] > 0.0 && rt[at].is_finite() && counts[at] > 0.0;
         let mut by_time: Vec<usize> = (0..logs.ncols()).filter(usable).collect();
         by_time.sort_by(|&a, &b| rt[a].total_cmp(&rt[b]));
-        let word = |own: &[f64]| own.iter().fold(0, |word, v| word << 1 | u64::from(!v.is_nan()));
+        let word = |own: &[f64]| own.iter().fold(0, |word, v| (word << 1) | u64::from(!v.is_nan()));
         let measured = logs.par_columns().map(|own| own.chunks(64).map(word).collect()).collect();
         Self {
             logs,

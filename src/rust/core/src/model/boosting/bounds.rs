@@ -21,7 +21,7 @@ pub(super) struct Entry(u16);
 
 impl Entry {
     pub fn new(sample: usize, starts: bool) -> Self {
-        Self(sample as u16 | u16::from(starts) << 15)
+        Self(sample as u16 | (u16::from(starts) << 15))
     }
 
     #[inline(always)]
