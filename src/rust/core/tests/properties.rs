@@ -121,9 +121,12 @@ proptest! {
         separator in prop::sample::select(&b",;\t"[..]),
     ) {
         let (names, values): (Vec<_>, Vec<_>) = rows.iter().map(|row| (row.0.as_str(), row.1)).unzip();
-        let columns = [Column::Text(names.clone()), Column::Numbers(&values)];
+        let codes = Vec::from_iter(1..=rows.len() as i32);
+        let columns = vec![Column::Coded(names.iter().map(|&name| name.into()).collect(), &codes)];
         let runtime = Runtime::default();
-        let bytes = table::write(&["a", "b"], &columns, rows.len(), separator, "", &runtime)?;
+        let (further, mut bytes) = (array::view(1, values.len(), &values), Vec::new());
+        let written = table::Table { header: vec!["a", "b"], columns, further, separator, missing: "" };
+        written.write(&mut bytes, &runtime)?;
         let records = Records::new(std::str::from_utf8(&bytes)?, separator, usize::MAX);
         let (text, numbers) = (&[0], &[vec![1]]);
         let layout = Layout { width: 2, ragged: false, text, numbers, decimal: None, missing: &[], limits: false };
