@@ -20,7 +20,7 @@ learn_moves <- function(x, after) {
 }
 
 # `after` with the imputed values of `x`, moved. Predictions from a sample's other features are at
-# that sample's level already, so they stay as they are in `after` if the step was `applied` to them.
+# that sample's level already, so they stay as in `after` if the step was `applied` to them.
 refilled_values <- function(x, after, moves, applied = FALSE) {
   methods <- imputations_of(x)
   is_low <- methods %in% low_imputations

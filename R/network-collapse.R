@@ -67,10 +67,8 @@ with_summed_ions <- function(x, leader, kept) {
     known <- rowsum(t(!is.na(values)) + 0, leader) > 0
     t(replace(rowsum(t(values), leader, na.rm = TRUE), !known, NA))
   }
-  x$original$intensities[, colnames(x)[kept]] <- sums(x$original$intensities[,
-    colnames(x),
-    drop = FALSE
-  ])
+  read <- x$original$intensities[, colnames(x), drop = FALSE]
+  x$original$intensities[, colnames(x)[kept]] <- sums(read)
   values <- x$intensities
   values[, kept] <- sums(values)
   obstacle <- "Give the new samples the same `groups` in `collapse_features()`."

@@ -21,10 +21,8 @@ plain_id <- function(view, candidates, options) {
     return(list(column = NA_integer_, name = names[first], remark = unfit_remark(names[first])))
   }
   column <- candidates[column]
-  obvious <- column == first &&
-    (view$kinds[column] != "numbers" ||
-      is_nameless(names[column]) ||
-      is_among(names[column], id_names))
+  named_as_key <- is_nameless(names[column]) || is_among(names[column], id_names)
+  obvious <- column == first && (view$kinds[column] != "numbers" || named_as_key)
   list(
     column = column,
     remark = if (!obvious) sprintf("The ids are in %s; see `id`.", code(names[column]))

@@ -58,10 +58,10 @@ warn_grouping_points <- function(values, table) {
   }
   values <- values[which(values > 0)]
   whole <- values == round(values)
+  wholes_larger <- min(sum(whole), sum(!whole)) >= 5 &&
+    stats::median(values[whole]) > 10 * stats::median(values[!whole])
   grouped <- all(values >= 1 & abs(values * 1000 - round(values * 1000)) < 1e-6) &&
-    (has_both_marks(table) ||
-      min(sum(whole), sum(!whole)) >= 5 &&
-        stats::median(values[whole]) > 10 * stats::median(values[!whole]))
+    (has_both_marks(table) || wholes_larger)
   if (grouped) {
     caution(
       "decimal",

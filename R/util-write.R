@@ -20,8 +20,8 @@ coded_cells <- function(values, missing = "", change = identity) {
   structure(match(values, distinct), texts = texts)
 }
 
-# A table as `rs_write_table()` takes it. `further` has a column of more cells for each row, and their
-# names as its row names. Text is guarded in the columns at `guarded`.
+# A table as `rs_write_table()` takes it. `further` has a column of more cells for each row, and
+# their names as its row names. Text is guarded in the columns at `guarded`.
 coded_table <- function(table, separator, missing, further = NULL, guarded = integer()) {
   if (any(lengths(table) != nrow(table))) {
     fail("argument", "A column that is itself a table cannot be written.")
