@@ -61,23 +61,29 @@ test_that("R's random numbers are left alone, also by drawing", {
   expect_identical(.Random.seed, before)
 })
 
-test_that("an interrupt or a time limit stops a long forest, and R carries on", {
+# Minutes of work, so that a failure is no hang.
+long_forest <- function() fit_forest(example_study("clean"), "ATTRIBUTE_Area", permutations = 3e4)
+
+test_that("an interrupt stops a long forest", {
   skip_on_os("windows")
-  study <- example_study("clean")
-  endless <- function() fit_forest(study, "ATTRIBUTE_Area", permutations = 1e7)
+  # R 4.5 cannot be interrupted if a script has started it in the background.
+  ignored <- sub(".*(.)$", "\\1", system_lines("/proc/self/status", "^SigIgn"))
+  skip_if(any(bitwAnd(strtoi(ignored, 16L), 2L) > 0), "This process ignores interrupts")
   system(sprintf("(sleep 1; kill -INT %d)", Sys.getpid()), wait = FALSE)
   expect_identical(
-    tryCatch(endless(), interrupt = function(condition) "interrupted"),
+    tryCatch(class(long_forest()), interrupt = function(condition) "interrupted"),
     "interrupted"
   )
+})
 
+test_that("a time limit stops a long forest, and R carries on", {
   limited <- function() {
     on.exit(setTimeLimit())
     setTimeLimit(elapsed = 0.5)
-    endless()
+    long_forest()
   }
   expect_error(limited(), "time limit")
-  expect_s3_class(fit_forest(study, "ATTRIBUTE_Area", 20), "peakstats_forest")
+  expect_s3_class(fit_forest(example_study("clean"), "ATTRIBUTE_Area", 20), "peakstats_forest")
 })
 
 test_that("a failure in Rust becomes a classed error", {
