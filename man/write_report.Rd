@@ -12,8 +12,8 @@ write_report(analysis, dir, figures = NULL, dpi = NULL, overwrite = FALSE)
 \item{dir}{The folder for the results. It is created if need be.}
 
 \item{figures}{The formats of the files in \verb{figures/}: \code{"png"}, \code{"pdf"} or both, or \code{FALSE} for
-none. The report has its figures either way. By default they are those given to
-\code{\link[=run_protocol]{run_protocol()}}, and none for \code{\link[=analyse_study]{analyse_study()}}.}
+none. By default they are those given to \code{\link[=run_protocol]{run_protocol()}}, and none for \code{\link[=analyse_study]{analyse_study()}}.
+Without any, the report of \code{analyse_study()} has no pictures of what its linked views show.}
 
 \item{dpi}{The resolution of the PNG files; by default that of the analysis.}
 
