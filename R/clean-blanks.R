@@ -85,7 +85,7 @@ drop_background <- function(x, is_blank, is_sample, arguments) {
 }
 
 # Whether there are such `files`, and no feature was detected in any of them.
-all_empty <- function(x, files) any(files) && !any(detected(keep_samples(x, which(files))))
+all_empty <- function(x, files) any(files) && all(sample_detections(x)[which(files)] == 0)
 
 warn_empty_blanks <- function(names) {
   caution(

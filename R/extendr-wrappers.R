@@ -38,6 +38,7 @@ rs_test_jointly <- function(table, columns, plan, permutations, seed, session) .
 rs_mixed_model <- function(table, columns, random, own, means, pairs, session) .Call(wrap__rs_mixed_model, table, columns, random, own, means, pairs, session)
 rs_asca <- function(table, columns, own, session) .Call(wrap__rs_asca, table, columns, own, session)
 rs_detected <- function(origin, session) .Call(wrap__rs_detected, origin, session)
+rs_filled <- function(origin, table, linear, session) .Call(wrap__rs_filled, origin, table, linear, session)
 rs_detections <- function(origin, by_sample, session) .Call(wrap__rs_detections, origin, by_sample, session)
 rs_shows_detections <- function(origin, table, linear, session) .Call(wrap__rs_shows_detections, origin, table, linear, session)
 rs_measured <- function(origin, table, linear, session) .Call(wrap__rs_measured, origin, table, linear, session)

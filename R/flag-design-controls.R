@@ -145,8 +145,8 @@ unlike_pools <- function(x, roles) {
 }
 
 unmarked_blanks <- function(x, marked) {
-  counts <- rowSums(detected(x))[!marked]
-  bare <- names(which(counts < 0.1 * stats::median(counts)))
+  counts <- sample_detections(x)[!marked]
+  bare <- rownames(x)[!marked][counts < 0.1 * stats::median(counts)]
   if (length(bare) > 0) {
     propose(
       "blanks",

@@ -7,8 +7,8 @@ key_table <- function(table) plain_table(table)[intersect(key_columns, names(tab
 # A text for each row.
 row_keys <- function(table) do.call(paste, c(unname(key_table(table)), sep = "\r"))
 
-# For each row of `table`, the row of `other` with the same keys. Making a text for each would take
-# ten times as long.
+# For each row of `table`, the row of `other` with the same keys. They are coded as numbers, because
+# making a text for each is slow.
 match_rows <- function(table, other) {
   names <- intersect(key_columns, names(table))
   if ("contrast" %in% names) {

@@ -25,9 +25,7 @@
 #' @export
 detected <- function(x) {
   x <- check_study(x)
-  seen <- from_origin(rs_detected, x)
-  attributes(seen) <- list(dim = dim(x), dimnames = dimnames(x))
-  seen
+  shaped_as(x, from_origin(rs_detected, x))
 }
 
 #' @rdname detected
@@ -73,8 +71,12 @@ unit_detections <- function(x, units, groups) {
 
 # Which cells hold a stand-in for a value that was not detected.
 filled_cells <- function(x) {
-  filled <- !detected(x) & !is.na(x$intensities)
-  if (x$scale$kind == "linear") filled & x$intensities != 0 else filled
+  shaped_as(x, from_origin(rs_filled, x, x$intensities, x$scale$kind == "linear"))
+}
+
+shaped_as <- function(x, cells) {
+  attributes(cells) <- list(dim = dim(x), dimnames = dimnames(x))
+  cells
 }
 
 was_imputed <- function(x) "impute_missing" %in% step_names(x$cleaning)

@@ -122,7 +122,7 @@ write_by_core <- function(path, routine, ...) {
 
 path_bytes <- function(path) charToRaw(enc2native(path.expand(path)))
 
-# As `saveRDS()`, but packed on all threads and less tightly, which takes a tenth of the time.
+# As `saveRDS()`, but packed on all threads and less tightly, for speed.
 write_object <- function(object, path) {
   plain <- paste0(path, ".plain")
   on.exit(unlink(plain, expand = FALSE))

@@ -176,3 +176,10 @@ test_that("a name that the C locale cannot put into a formula is still proposed"
   designed <- set_design(study, expect_silent(suggest_design(study)))
   expect_identical(test_t(designed)$p_value, test_t(study, "Gr\u00f6\u00dfe")$p_value)
 })
+
+test_that("an unmarked file with next to no features is named", {
+  values <- matrix(1000 + seq_len(6 * 30), 6)
+  values[4, -1] <- 0
+  reasons <- attr(suggest_design(toy_study(values, g = rep(c("a", "b"), 3))), "reasons")
+  expect_match(unlist(reasons), "may be blanks or failed injections: \"s4\"", all = FALSE)
+})

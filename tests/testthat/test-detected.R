@@ -36,6 +36,31 @@ test_that("a unit is detected once if any of its injections is, and NA is not de
   expect_identical(count_detections(study)$detected, c(4L, 0L, 7L))
 })
 
+test_that("a stand-in is a value where nothing was detected, and a gap that stayed is none", {
+  study <- toy_study(cbind(a = c(5, 0, NA, 8), b = c(0, 2, 3, NA)))
+  gaps <- !detected(study)
+  expect_identical(filled_cells(study), gaps & FALSE)
+  expect_identical(filled_cells(suppressWarnings(transform_intensities(study))), gaps & FALSE)
+  filled <- hushed(impute_missing(study, "half_min"))
+  expect_identical(filled_cells(filled), gaps)
+  # A logarithm of zero is a value like any other.
+  logs <- transform_intensities(filled)
+  logs$intensities[1, "b"] <- 0
+  expect_identical(filled_cells(logs), gaps)
+})
+
+test_that("the metadata of the files outlasts averaging them twice", {
+  study <- toy_study(
+    matrix(1:16, 8),
+    extract = rep(1:4, each = 2),
+    site = rep(1:2, each = 4),
+    run = 1:8
+  )
+  twice <- average_replicates(average_replicates(study, "extract"), "site")
+  expect_identical(nrow(twice), 2L)
+  expect_identical(all_samples(twice)$run[1:8], 1:8)
+})
+
 test_that("a difference whose higher group was never detected is no finding", {
   dilution <- rep(c(1, 100), each = 6)
   values <- cbind(never = 0, only_a = rep(1:0, each = 6), matrix(1, 12, 5)) *

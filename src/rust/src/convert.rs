@@ -42,12 +42,21 @@ pub fn number(value: f64) -> f64 {
     if value.is_nan() { f64::na() } else { value }
 }
 
+/// A vector of R whose values are yet to be written.
+pub fn unwritten(length: usize) -> Robj {
+    #[allow(unused_mut, reason = "only Linux takes the advice")]
+    let mut result = Robj::from(Doubles::new(length));
+    #[cfg(target_os = "linux")]
+    if let Some(values) = result.as_real_slice_mut() {
+        crate::pages::advise(values.as_mut_ptr().cast(), size_of_val(values));
+    }
+    result
+}
+
 pub fn numbers(values: impl IntoIterator<Item = f64, IntoIter: ExactSizeIterator>) -> Robj {
     let values = values.into_iter();
-    let mut result = Robj::from(Doubles::new(values.len()));
+    let mut result = unwritten(values.len());
     let out = result.as_real_slice_mut().unwrap_or_default();
-    #[cfg(target_os = "linux")]
-    crate::pages::advise(out.as_mut_ptr().cast(), size_of_val(out));
     out.iter_mut().zip(values).for_each(|(to, value)| *to = number(value));
     result
 }

@@ -1,8 +1,9 @@
 //! What was measured, and what was filled in. An `origin` comes from R's `from_origin()`.
 
 use extendr_api::prelude::*;
-use peakstats_core::clean::detection::Origin;
+use peakstats_core::clean::detection::{Origin, gap};
 use peakstats_core::clean::refill::{self, Filled, Moves};
+use peakstats_core::clean::transform::finite_or_missing;
 
 use crate::convert::{counts, groups, indices, named_rows, view};
 use crate::session::Session;
@@ -36,14 +37,16 @@ impl Place {
     }
 }
 
-fn gap(linear: bool) -> f64 {
-    if linear { 0.0 } else { f64::NAN }
-}
-
 #[extendr]
 fn rs_detected(origin: Place, session: Session) -> List {
     let origin = origin.origin();
     session.run(|_| Ok(origin.detected()), Robj::from)
+}
+
+#[extendr]
+fn rs_filled(origin: Place, table: RMatrix<f64>, linear: bool, session: Session) -> List {
+    let filled = Filled { origin: origin.origin(), table: view(&table), linear };
+    session.run(|_| Ok(filled.cells()), Robj::from)
 }
 
 #[extendr]
@@ -70,7 +73,7 @@ fn rs_measured(origin: Place, table: RMatrix<f64>, linear: bool, session: Sessio
 #[extendr]
 fn rs_measured_logs(origin: Place, table: RMatrix<f64>, session: Session) -> List {
     let (origin, values) = (origin.origin(), view(&table));
-    let log = |value: f64| Some(value.log2()).filter(|log| log.is_finite()).unwrap_or(f64::NAN);
+    let log = |value: f64| finite_or_missing(value.log2());
     session.fill(&table, |out| origin.measured(values, log, f64::NAN, out))
 }
 
@@ -123,6 +126,7 @@ fn rs_count_detections(origin: Place, units: &[i32], group: &[i32], session: Ses
 extendr_module! {
     mod detection;
     fn rs_detected;
+    fn rs_filled;
     fn rs_detections;
     fn rs_shows_detections;
     fn rs_measured;

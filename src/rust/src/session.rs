@@ -7,7 +7,7 @@ use std::time::Duration;
 use extendr_api::prelude::*;
 use peakstats_core::{Error, Result, Runtime};
 
-use crate::convert::number;
+use crate::convert::{number, unwritten};
 
 const POLL: Duration = Duration::from_millis(50);
 
@@ -61,15 +61,13 @@ impl Session {
     /// As `run`, for work that writes each value of a matrix with the size and names of `like`.
     /// That spares a copy.
     pub fn fill(&self, like: &RMatrix<f64>, work: impl FnOnce(&mut [f64]) + Send) -> List {
-        let mut result = Robj::from(Doubles::new(like.len()));
+        let mut result = unwritten(like.len());
         for name in ["dim", "dimnames"] {
             if let Some(value) = like.get_attrib(name) {
                 result.set_attrib(name, value).expect("it fits the values");
             }
         }
         let (whole, out) = (result.clone(), result.as_real_slice_mut().unwrap_or_default());
-        #[cfg(target_os = "linux")]
-        crate::pages::advise(out.as_mut_ptr().cast(), size_of_val(out));
         let work = |_: &Runtime| {
             work(out);
             out.iter_mut().for_each(|value| *value = number(*value));

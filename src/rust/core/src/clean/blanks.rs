@@ -5,41 +5,33 @@ use rayon::prelude::*;
 
 use crate::Groups;
 use crate::array::{self, Columns};
+use crate::summary::mean;
 
 /// A groups × features table of means in which a missing value is "not detected", so zero.
 pub fn group_means(table: ArrayView2<f64>, groups: &Groups) -> Array2<f64> {
-    by_group(table, groups, detected_mean)
+    by_group(table, groups, |feature, _, means| {
+        let members = groups.members.iter();
+        means.iter_mut().zip(members).for_each(|(to, own)| *to = detected_mean(feature, own));
+    })
 }
 
 /// The same of the values that are not missing.
 pub fn present_means(table: ArrayView2<f64>, groups: &Groups) -> Array2<f64> {
-    by_group(table, groups, |feature, members| {
-        present_mean(members.iter().map(|&sample| feature[sample]).filter(|v| !v.is_nan()))
+    by_group(table, groups, |feature, split, means| {
+        groups.split(feature, split);
+        means.iter_mut().zip(split).for_each(|(to, values)| *to = mean(values));
     })
 }
 
-/// Refined by a second pass, so that equal values give exactly that value.
-pub(super) fn present_mean(values: impl Iterator<Item = f64> + Clone) -> f64 {
-    let (count, sum) =
-        values.clone().fold((0.0, -0.0), |(count, sum), own| (count + 1.0, sum + own));
-    let rough = sum / count;
-    rough + values.map(|value| value - rough).sum::<f64>() / count
-}
-
+/// `fill` gets a feature, room to sort it into groups, and its column of the result.
 fn by_group(
     table: ArrayView2<f64>,
     groups: &Groups,
-    mean: impl Fn(&[f64], &[usize]) -> f64 + Sync,
+    fill: impl Fn(&[f64], &mut Vec<Vec<f64>>, &mut [f64]) + Sync,
 ) -> Array2<f64> {
     let mut values = vec![0.0; groups.count() * table.ncols()];
-    values.par_chunks_mut(groups.count().max(1)).zip(table.par_columns()).for_each(
-        |(means, feature)| {
-            means
-                .iter_mut()
-                .zip(&groups.members)
-                .for_each(|(to, members)| *to = mean(feature, members));
-        },
-    );
+    let columns = values.par_chunks_mut(groups.count().max(1)).zip(table.par_columns());
+    columns.for_each_init(Vec::new, |split, (means, feature)| fill(feature, split, means));
     array::from_vec(groups.count(), table.ncols(), values)
 }
 

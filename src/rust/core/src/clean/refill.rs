@@ -3,9 +3,9 @@
 use ndarray::ArrayView2;
 use rayon::prelude::*;
 
-use super::blanks::present_mean;
-use super::detection::Origin;
+use super::detection::{Origin, gap, is_signal, marked};
 use crate::array::Columns;
+use crate::summary::{mean, range};
 
 /// A study whose gaps may have been filled.
 pub struct Filled<'a> {
@@ -30,10 +30,14 @@ pub struct Moves<'a> {
 impl Filled<'_> {
     /// For each sample, whether its value of `feature` is a stand-in.
     fn marks(&self, feature: usize) -> impl Iterator<Item = bool> {
-        let is_detected = self.origin.detector(feature);
-        let gap = if self.linear { 0.0 } else { f64::NAN };
+        let (is_detected, gap) = (self.origin.detector(feature), gap(self.linear));
         let values = self.table.column_slice(feature).iter().enumerate();
-        values.map(move |(sample, &value)| !is_detected(sample) & !value.is_nan() & (value != gap))
+        values.map(move |(sample, &value)| !is_detected(sample) & is_signal(value, gap))
+    }
+
+    /// Whether each cell holds a stand-in, by columns.
+    pub fn cells(&self) -> Vec<bool> {
+        marked(self.table.dim(), |feature| self.marks(feature))
     }
 
     /// Writes the table into `out`, with what `stand_in(feature, sample)` gives for imputed values.
@@ -82,8 +86,7 @@ pub fn measured_ends(origin: &Origin, table: ArrayView2<f64>) -> Vec<[f64; 2]> {
             known[count] = value;
             count += usize::from(is_detected(sample) & !value.is_nan());
         }
-        let known = known[..count].iter().copied();
-        [known.clone().fold(f64::INFINITY, f64::min), present_mean(known)]
+        [range(&known[..count]).0, mean(&known[..count])]
     };
     table.par_columns().enumerate().map_init(|| vec![0.0; table.nrows()], ends).collect()
 }

@@ -88,8 +88,11 @@ fn logarithm(value: f64, base: f64) -> f64 {
 
 fn each_value(table: ArrayView2<f64>, change: impl Fn(f64) -> f64 + Sync) -> Result<Array2<f64>> {
     table.map_columns(|_, values| {
-        for value in values {
-            *value = Some(change(*value)).filter(|changed| changed.is_finite()).unwrap_or(f64::NAN);
-        }
+        values.iter_mut().for_each(|value| *value = finite_or_missing(change(*value)));
     })
+}
+
+/// What a transformation cannot give, such as the logarithm of zero, is missing.
+pub fn finite_or_missing(value: f64) -> f64 {
+    if value.is_finite() { value } else { f64::NAN }
 }
