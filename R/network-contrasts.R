@@ -97,12 +97,11 @@ contrast_sets <- function(groups, explained, agrees, ids, names) {
   each <- function(values, summary) unlist(lapply(split(values, sets), summary), use.names = FALSE)
   totals <- each(explained[ranked], sum)
   shares <- explained[ranked] / pmax(totals, .Machine$double.xmin)[sets]
-  leads <- each(shares, cumsum) - shares < 0.5 & sequence(tabulate(sets)) <= 10
   named <- ranked[!is.na(names[ranked])]
   list(
     statistic = totals / tabulate(sets),
     agreement = each(shares * (agrees[ranked] %in% 1), sum),
-    leading = unname(vapply(split(ids[ranked][leads], sets[leads]), paste, "", collapse = ";")),
+    leading = leading_members(ids[ranked], shares, sets),
     name = as.character(names[named][match(levels(sets), groups[named])])
   )
 }

@@ -260,9 +260,12 @@ describe_set <- function(places, found, levels, ids, names) {
   )
 }
 
-# `shares` are largest first.
-leading_members <- function(ids, shares) {
-  paste(utils::head(ids[cumsum(shares) - shares < 0.5], 10), collapse = ";")
+# The members that make up half of their set, and at most ten. `shares` are largest first, and
+# `sets` sort the members, each set in one run.
+leading_members <- function(ids, shares, sets = gl(1, length(ids))) {
+  before <- unlist(lapply(split(shares, sets), cumsum), use.names = FALSE) - shares
+  leads <- before < 0.5 & sequence(tabulate(sets)) <= 10
+  unname(vapply(split(ids[leads], sets[leads]), paste, "", collapse = ";"))
 }
 
 direction_text <- function(sets) {
