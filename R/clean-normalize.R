@@ -91,6 +91,8 @@ normalize_samples <- function(
     step$overall$usual <- widened_profile(matrix_rows(basis, usual), fewest)
   }
   values <- measured_normalized(x, step, basis)
+  # It can be a copy of the table, whose room the refill needs.
+  rm(basis)
   if (settings$skip_imputed) {
     step$by_feature <- learn_moves(x, values)
     values <- refilled_values(x, values, step$by_feature, applied = TRUE)

@@ -26,7 +26,7 @@ evidence_columns <- function(x, sides, each, estimate) {
   counts <- unit_detections(x, seq_len(nrow(x)), sides$cells)
   sizes <- tabulate(sides$cells, nlevels(sides$cells))
   side <- function(marks) {
-    detected <- as.integer(t(counts %*% marks))
+    detected <- as.integer(crossprod(marks, t(counts)))
     list(detected = detected, gaps = detected < as.vector(sizes %*% marks))
   }
   first <- side(sides$first %||% matrix(1, length(sizes), each))
@@ -44,14 +44,13 @@ evidence_columns <- function(x, sides, each, estimate) {
 }
 
 pair_evidence <- function(detected1, detected2, gaps, estimate) {
-  rises <- !(estimate < 0) %in% TRUE
-  rises[is.na(estimate)] <- (detected2 > 0)[is.na(estimate)]
-  none <- (rises & detected2 == 0) | (!rises & detected1 == 0)
-  list(
-    detected1 = detected1,
-    detected2 = detected2,
-    evidence = evidence_of(gaps, detected1 == 0 | detected2 == 0, none)
-  )
+  evidence <- c("measured", "partly")[1L + gaps]
+  # Few rows have a side without a detection, and only for those does the direction matter.
+  bare <- which(pmin(detected1, detected2) == 0)
+  rises <- ifelse(is.na(estimate[bare]), detected2[bare] > 0, estimate[bare] >= 0)
+  higher <- ifelse(rises, detected2[bare], detected1[bare])
+  evidence[bare] <- evidence_of(gaps[bare], TRUE, higher == 0)
+  list(detected1 = detected1, detected2 = detected2, evidence = evidence)
 }
 
 evidence_of <- function(gaps, one_side, none) {

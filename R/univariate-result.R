@@ -111,9 +111,11 @@ test_result <- function(tested, columns, keys, kind, ...) {
   }
   sides <- tested$sides %||% group_sides(tested$groups, keys)
   columns <- c(columns, evidence_columns(x, sides, each, columns$estimate))
-  # Zeros that nothing replaced rightly show no difference.
-  equal <- !was_imputed(x) & (columns$estimate %||% NA) %in% 0
-  columns$p_adjusted[tested$skip_imputed & columns$evidence == "none" & !equal] <- NA
+  if (isTRUE(tested$skip_imputed)) {
+    # Zeros that nothing replaced rightly show no difference.
+    equal <- if (!was_imputed(x)) which(columns$estimate == 0)
+    columns$p_adjusted[setdiff(which(columns$evidence == "none"), equal)] <- NA
+  }
   if (kind$role != "assumption") {
     check_findings(tested, columns, kind)
   }

@@ -35,6 +35,12 @@ test_on_both("shares are those of the pipelines run one by one", {
   expect_close(found$kept, rowMeans(!is.na(signs)))
   expect_close(pipelines$found, colSums(signs != 0, TRUE))
   expect_draws(plot(found))
+
+  # The first format stored a text for each row's keys.
+  stored <- found
+  rows <- attr(found, "calls")$rows
+  attr(stored, "calls")$rows <- paste(rows$feature, rows$group1, rows$group2, sep = "\r")
+  expect_identical(ggplot2::layer_data(plot(stored)), ggplot2::layer_data(plot(found)))
 })
 
 test_that("a real difference survives, and one of dilution does not", {
