@@ -84,19 +84,23 @@ doubt_about <- function(names, text) {
 }
 
 # Columns of numbers, unless their name says otherwise or they are a few that stand before a column
-# of text. Those that are `certain` always count.
-number_columns <- function(view, certain, described, keys, needs_key = TRUE) {
+# of text. Those that are `certain` always count. With `key_given`, the user has said where the key
+# is, or that there is none.
+number_columns <- function(view, certain, described, keys, needs_key = TRUE, key_given = FALSE) {
   names <- view$names
   kinds <- view$kinds
   blank_notes <- kinds == "empty" & (is_among(names, id_names) | says(names, note_words))
   described <- described | seq_along(names) <= view$edge | blank_notes
   used <- which(!(is_nameless(names) & kinds == "empty"))
   number <- (kinds != "text" & !described | certain)[used]
-  # The first column is the key, unless it is named numbers and one of text is called one of `keys`.
+  # The first column is the key, unless it is named numbers and another is called one of `keys`.
+  # If it is named as one of a series, that other may be numbers too, or be left to the user.
   named <- is_among(names[used], keys)
+  serial <- in_series(names, 2)[used[1]]
+  fit <- kinds[used] == "text" | kinds[used] == "numbers" & serial
   movable <- kinds[used[1]] == "numbers" & number[1] & !is_nameless(names[used[1]]) & !named[1]
-  keyless <- !needs_key & movable & certain[used[1]]
-  key <- utils::head(c(which(named & kinds[used] == "text" & movable), if (!keyless) 1), 1)
+  keyless <- movable & (key_given & serial | !needs_key & certain[used[1]])
+  key <- utils::head(c(which(named & fit & movable), if (!keyless) 1), 1)
   number[key] <- FALSE
   runs <- rle(number)
   before_text <- c(kinds[used][cumsum(runs$lengths) + 1] %in% "text")
@@ -139,7 +143,14 @@ sample_block <- function(view, options) {
     seq_along(names) %in% c(find_mz(names), find_rt(names)) |
     is_chemical_column(names) & !in_series(names, 2) |
     grepl("^\\[[0-9]?M[-+]", names)
-  block <- number_columns(view, certain, described, id_names, needs_key = FALSE)
+  block <- number_columns(
+    view,
+    certain,
+    described,
+    id_names,
+    needs_key = FALSE,
+    key_given = !is.null(options$id)
+  )
   columns <- block$columns
   if (length(columns) < 2) {
     return(block)

@@ -32,6 +32,19 @@ test_that("no row or sample is lost to stray quotes, detection limits or a missi
   expect_warning(hushed(read_study(table)), "\"b.mzML\"")
 })
 
+test_that("the first sample stays one when numbered ids stand last, or there are none", {
+  table <- utils::read.csv(example_file("cultures.csv"))
+  expected <- intensities(hushed(read_study(example_file("cultures.csv"))))
+  expect_whole <- function(columns, ...) {
+    lines <- c(paste(columns, collapse = ","), do.call(paste, c(table[columns], sep = ",")))
+    found <- intensities(hushed(read_study(rows_of(lines), ...)))
+    expect_identical(found, expected[intersect(columns, rownames(expected)), ])
+  }
+  expect_whole(rev(names(table)))
+  expect_whole(c(rownames(expected), "feature", "mz", "rt"))
+  expect_whole(c(rownames(expected), "mz", "rt"), id = "none")
+})
+
 test_that("a table without ids is numbered, and rows of m/z describe its features", {
   frame <- data.frame(A = c(1.5, 2.5, 3.5), B = 4:6, C = 7:9)
   study <- hushed(read_study(frame, data.frame(sample = names(frame), g = 1:3)))
