@@ -32,6 +32,34 @@ fn trigamma(x: f64) -> f64 {
     (1.0 + 0.5 / x + r * (1.0 / 6.0 - r * (1.0 / 30.0 - r * (1.0 / 42.0 - r / 30.0)))) / x
 }
 
+/// The slope of `trigamma`.
+fn tetragamma(x: f64) -> f64 {
+    if x < 20.0 {
+        return tetragamma(x + 1.0) - 2.0 / (x * x * x);
+    }
+    let r = 1.0 / (x * x);
+    -r * (1.0 + 1.0 / x + r * (0.5 - r * (1.0 / 6.0 - r * (1.0 / 6.0 - r * 0.3))))
+}
+
+/// The x whose trigamma is `value`.
+fn trigamma_inverse(value: f64) -> f64 {
+    bisect(-20.0, 40.0, |log| trigamma(log.exp()) > value).exp()
+}
+
+/// The same to within rounding in a few steps, by Newton's method on 1 / trigamma. That is convex,
+/// so the steps fall towards the answer from above (Smyth 2004, appendix).
+fn quick_trigamma_inverse(value: f64) -> f64 {
+    let mut x = 0.5 + 1.0 / value;
+    loop {
+        let own = trigamma(x);
+        let step = own * (own / value - 1.0) / tetragamma(x);
+        if step.is_nan() || step <= 1e-15 * x {
+            return x;
+        }
+        x -= step;
+    }
+}
+
 /// What fitting a prior needs of the features' degrees of freedom. Shuffles can share it.
 pub(super) struct Freedom {
     /// For each feature, the digamma and the logarithm of half its degrees of freedom.
@@ -66,7 +94,7 @@ impl Freedom {
         let floored = || variances.iter().map(|variance| variance.max(floor));
         let logs = floored().zip(&self.biases).map(|(own, bias)| own.ln() - bias.0 + bias.1);
         let logs = Moments::of(&logs.collect::<Vec<_>>());
-        Ok(self.by_moments(logs, || mean(&floored().collect::<Vec<_>>())))
+        Ok(self.by_moments(logs, trigamma_inverse, || mean(&floored().collect::<Vec<_>>())))
     }
 
     /// The same to within rounding, in steps that suit vectors.
@@ -89,16 +117,21 @@ impl Freedom {
         let mean = sum_pairs(&logs, &logs, |own, _| own) / count;
         let squares = sum_pairs(&logs, &logs, |own, _| (own - mean) * (own - mean));
         let floored = || sum_pairs(variances, variances, |own, _| own.max(floor)) / count;
-        Some(self.by_moments(Moments { count, mean, squares }, floored))
+        Some(self.by_moments(Moments { count, mean, squares }, quick_trigamma_inverse, floored))
     }
 
     /// `common` gives the variance if all features seem to share one.
-    fn by_moments(&self, logs: Moments, common: impl Fn() -> f64) -> Prior {
+    fn by_moments(
+        &self,
+        logs: Moments,
+        inverse: fn(f64) -> f64,
+        common: impl Fn() -> f64,
+    ) -> Prior {
         let (excess, pooled) = (logs.variance() - self.chance, self.pooled);
         if excess <= 0.0 {
             return Prior { variance: common(), df: f64::INFINITY, pooled };
         }
-        let half = bisect(-20.0, 40.0, |log| trigamma(log.exp()) > excess).exp();
+        let half = inverse(excess);
         Prior { variance: (logs.mean + digamma(half) - half.ln()).exp(), df: 2.0 * half, pooled }
     }
 }
@@ -140,6 +173,14 @@ impl Prior {
 mod tests {
     use super::*;
     use crate::random::{Purpose, Stream};
+
+    #[test]
+    fn newton_s_method_finds_what_bisection_does() {
+        for value in (-60..=28).map(|power| 10f64.powf(f64::from(power) / 4.0)) {
+            let ratio = quick_trigamma_inverse(value) / trigamma_inverse(value);
+            assert!((ratio - 1.0).abs() < 1e-13, "at {value}");
+        }
+    }
 
     #[test]
     fn the_quick_prior_is_the_plain_one() {

@@ -6,18 +6,38 @@
 use ndarray::ArrayView2;
 use rayon::prelude::*;
 
-use super::null::{Measures, Null};
+use super::Question;
+use super::null::{Fit, Measures, Null};
 use super::pool::{Pool, Statistic};
 use super::shuffle::Shuffles;
-use super::{Design, Question};
 use crate::array::Columns;
 use crate::distribution::{f_upper, t_critical};
 use crate::summary::is_negligible;
 use crate::univariate::moderation::{Freedom, Prior};
-use crate::{Result, Runtime};
+use crate::{Groups, Result, Runtime};
 
 /// A class with fewer features joins its neighbour.
 const FEWEST: usize = 50;
+
+/// In how many samples of each cell each feature was detected.
+pub(super) struct Detections<'a> {
+    cells: &'a [Vec<usize>],
+    /// Feature after feature.
+    counts: Vec<u32>,
+}
+
+impl<'a> Detections<'a> {
+    pub fn new(logs: ArrayView2<f64>, cells: &'a Groups) -> Self {
+        let cells = &cells.members[..];
+        let mut counts = vec![0; cells.len() * logs.ncols()];
+        counts.par_chunks_mut(cells.len()).zip(logs.par_columns()).for_each(|(counts, values)| {
+            for (count, cell) in counts.iter_mut().zip(cells) {
+                *count = cell.iter().map(|&at| u32::from(!values[at].is_nan())).sum();
+            }
+        });
+        Self { cells, counts }
+    }
+}
 
 pub(super) struct Class {
     pub features: Vec<usize>,
@@ -28,29 +48,27 @@ pub(super) struct Class {
 
 impl Class {
     /// The features that all of the question's samples have, that over half have, and the others.
-    /// `df` is the residual degrees of freedom.
-    pub fn all(
-        logs: ArrayView2<f64>,
-        filled: ArrayView2<f64>,
-        df: f64,
-        design: &Design,
-        question: &Question,
-    ) -> Vec<Self> {
-        let samples = &question.samples;
-        let apart = |cell: &&Vec<usize>| samples.binary_search(&cell[0]).is_err();
-        let others: Vec<_> = design.cells.members.iter().filter(apart).collect();
-        let place = |(feature, values): (usize, &[f64])| {
-            let seen = samples.iter().map(|&at| usize::from(!values[at].is_nan())).sum::<usize>();
-            let own = filled.column_slice(feature);
-            let varies =
-                samples.iter().any(|&at| !is_negligible((own[at] - own[samples[0]]).abs(), 10.0));
-            let empty = others.iter().filter(|cell| cell.iter().all(|&at| values[at].is_nan()));
-            let share = 1.0 - empty.map(|cell| cell.len() - 1).sum::<usize>() as f64 / df;
+    pub fn all(detections: &Detections, fit: &Fit, question: &Question) -> Vec<Self> {
+        let (samples, cells) = (&question.samples, detections.cells);
+        let (asked, others): (Vec<_>, Vec<_>) =
+            (0..cells.len()).partition(|&at| samples.binary_search(&cells[at][0]).is_ok());
+        let place = |(feature, counts): (usize, &[u32])| {
+            let seen = asked.iter().map(|&at| counts[at] as usize).sum::<usize>();
+            let own = fit.table.column_slice(feature);
+            // A gap lies below every measured value.
+            let varies = (1..samples.len()).contains(&seen)
+                || samples
+                    .iter()
+                    .any(|&at| !is_negligible((own[at] - own[samples[0]]).abs(), 10.0));
+            let constant =
+                others.iter().map(|&at| usize::from(counts[at] == 0) * (cells[at].len() - 1));
+            let share = 1.0 - constant.sum::<usize>() as f64 / fit.model.df;
             let testable = seen >= question.fewest.max(1) && varies;
             let class = usize::from(seen < samples.len()) + usize::from(2 * seen <= samples.len());
             (testable && share > 0.0).then_some((class, feature, share))
         };
-        let places: Vec<_> = logs.par_columns().enumerate().filter_map(place).collect();
+        let counts = detections.counts.par_chunks(cells.len()).with_min_len(1 << 12);
+        let places: Vec<_> = counts.enumerate().filter_map(place).collect();
         let mut classes: Vec<Vec<(usize, f64)>> = Vec::new();
         for class in 0..3 {
             let members = places.iter().filter(|own| own.0 == class).map(|own| (own.1, own.2));
@@ -70,7 +88,6 @@ impl Class {
     /// The rows of its features. `schemes` has the shuffles of each, and whether it is a spare one.
     pub fn tested(
         &self,
-        filled: ArrayView2<f64>,
         null: &Null,
         schemes: &[(Shuffles, bool)],
         runtime: &Runtime,
@@ -84,28 +101,27 @@ impl Class {
             // A spare scheme stirs the empty groups in with the others.
             let wide = spare.then(|| Moderation::new(vec![1.0; usual.len()], hypothesis.df));
             let moderation = wide.as_ref().unwrap_or(&narrow);
-            let pool =
-                Pool::of(&observed, null, shuffles, |own| moderation.shuffled(own, runtime))?;
+            let pool = Pool::of(&observed, null, shuffles, runtime, |own| {
+                moderation.shuffled(own, runtime)
+            })?;
             let features = p_values.par_iter_mut().zip(&observed).zip(&usual);
             features.filter(|own| !own.1.is_nan()).for_each(|((p_value, &own), &usual)| {
                 *p_value = p_value.max(pool.p_value(own, usual, count));
             });
         }
         let mut criticals: Vec<(f64, f64)> = Vec::new();
-        let row = |((own, values), p_value): ((&Statistic, &[f64]), f64)| {
+        let row = |((own, estimate), p_value): ((&Statistic, f64), f64)| {
             if p_value.is_nan() {
                 return [f64::NAN; 8];
             }
             let known = criticals.iter().find(|known| known.0 == own.df).map(|known| known.1);
             let critical = known.unwrap_or_else(|| t_critical(0.05, own.df));
             criticals.extend(known.is_none().then_some((own.df, critical)));
-            let (estimate, error) =
-                (hypothesis.estimate(values), hypothesis.length * own.variance.sqrt());
+            let error = hypothesis.length * own.variance.sqrt();
             let (low, high) = (estimate - critical * error, estimate + critical * error);
             [estimate, error, low, high, own.f, count, own.df, p_value]
         };
-        let values = self.features.iter().map(|&at| filled.column_slice(at));
-        let rows = observed.iter().zip(values).zip(p_values).map(row);
+        let rows = observed.iter().zip(null.estimates()).zip(p_values).map(row);
         Ok(rows.collect())
     }
 }

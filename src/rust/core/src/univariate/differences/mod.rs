@@ -13,9 +13,9 @@ mod shuffle;
 use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
-use self::class::Class;
+use self::class::{Class, Detections};
 use self::model::Model;
-use self::null::{Measures, Null};
+use self::null::{Fit, Measures, Null};
 pub use self::shuffle::Scheme;
 use super::mixed;
 use crate::array::Columns;
@@ -26,7 +26,7 @@ use crate::{Groups, Result, Runtime};
 pub struct Question {
     /// Each has a weight for each column of the model.
     pub functions: Vec<Vec<f64>>,
-    /// The samples that it is about.
+    /// The samples that it is about, in order. They make up whole cells of the design.
     pub samples: Vec<usize>,
     /// A feature is tested if so many of those have a value.
     pub fewest: usize,
@@ -81,11 +81,12 @@ pub fn half_filled(logs: ArrayView2<f64>) -> Result<Array2<f64>> {
 /// `logs` are to base 2, and NaN where nothing was detected.
 pub fn test(logs: ArrayView2<f64>, design: &Design, runtime: &Runtime) -> Result<Vec<Answer>> {
     let filled = half_filled(logs)?;
-    let model = working_model(filled.view(), design)?;
+    let fit = Fit::new(working_model(filled.view(), design)?, filled.view(), runtime)?;
+    let detections = Detections::new(logs, &design.cells);
     runtime.expect(design.questions.len());
     let answer = |question: &Question| {
         let mut answer = Answer { rows: vec![[f64::NAN; 8]; logs.ncols()], arrangements: 0 };
-        if let Some(hypothesis) = model.hypothesis(&question.functions)? {
+        if let Some(hypothesis) = fit.model.hypothesis(&question.functions)? {
             let mut schemes = Vec::new();
             for scheme in &question.schemes {
                 if !scheme.spare || answer.arrangements < ENOUGH {
@@ -94,9 +95,9 @@ pub fn test(logs: ArrayView2<f64>, design: &Design, runtime: &Runtime) -> Result
                     schemes.push((shuffles, scheme.spare));
                 }
             }
-            for class in Class::all(logs, filled.view(), model.df, design, question) {
-                let null = Null::new(&model, &hypothesis, filled.view(), &class.features, runtime)?;
-                let rows = class.tested(filled.view(), &null, &schemes, runtime)?;
+            for class in Class::all(&detections, &fit, question) {
+                let null = Null::new(&fit, &hypothesis, &class.features, runtime)?;
+                let rows = class.tested(&null, &schemes, runtime)?;
                 class.features.iter().zip(rows).for_each(|(&at, row)| answer.rows[at] = row);
             }
         }
@@ -118,12 +119,14 @@ pub fn test_jointly(
     design: &Design,
     runtime: &Runtime,
 ) -> Result<Vec<f64>> {
-    let model = working_model(table, design)?;
+    let fit = Fit::new(working_model(table, design)?, table, runtime)?;
     runtime.expect(design.questions.len());
     let features = Vec::from_iter(0..table.ncols());
     let p_value = |question: &Question| {
-        let Some(hypothesis) = model.hypothesis(&question.functions)? else { return Ok(f64::NAN) };
-        let null = Null::new(&model, &hypothesis, table, &features, runtime)?;
+        let Some(hypothesis) = fit.model.hypothesis(&question.functions)? else {
+            return Ok(f64::NAN);
+        };
+        let null = Null::new(&fit, &hypothesis, &features, runtime)?;
         let statistic =
             |own: &Measures| own.squares.iter().sum::<f64>() / own.variances.iter().sum::<f64>();
         let (observed, mut largest) = (statistic(&null.observed()), f64::NAN);

@@ -12,6 +12,9 @@ use crate::linalg::{Basis, Eigen, add_multiple, column_products, dot, product, s
 use crate::univariate::estimable::{Function, estimable_part, factored};
 use crate::{Error, Groups, Result};
 
+/// A sum of squared residuals below this share of that of the values is rounding.
+const ROUNDING: f64 = 1e-26;
+
 pub(super) struct Model {
     basis: Basis,
     coordinates: Vec<Vec<f64>>,
@@ -31,6 +34,8 @@ pub(super) struct Model {
 pub(super) struct Hypothesis {
     /// Samples × functions, made uncorrelated and of variance 1 under V.
     weights: Array2<f64>,
+    /// V times those: what a unit of each function adds to the samples.
+    patterns: Array2<f64>,
     /// What the first was divided by.
     pub length: f64,
     /// How much each variance adds to that of these functions.
@@ -157,7 +162,8 @@ impl Model {
         let df = 1.0 / dot(&loads, &self.solved(&loads)?);
         let unit = |at: usize| (0..loads.len()).map(|k| f64::from(k == at)).collect::<Vec<_>>();
         let inverse = (0..loads.len()).map(|at| self.solved(&unit(at))).collect::<Result<_>>()?;
-        Ok(Some(Hypothesis { weights, length, loads, inverse, df }))
+        let patterns = weights.map_columns(|_, own| self.colour(own))?;
+        Ok(Some(Hypothesis { weights, patterns, length, loads, inverse, df }))
     }
 
     fn solved(&self, forms: &[f64]) -> Result<Vec<f64>> {
@@ -166,47 +172,39 @@ impl Model {
         })
     }
 
-    /// The residuals of the model in which the `hypothesis` holds.
-    pub fn null_residuals(
+    /// How many quadratic forms a feature has.
+    pub fn form_count(&self) -> usize {
+        self.expected.len()
+    }
+
+    /// Writes the `residuals` of each column of `table`, and their quadratic `forms`.
+    pub fn fit(
         &self,
-        hypothesis: &Hypothesis,
         table: ArrayView2<f64>,
-    ) -> Result<Array2<f64>> {
-        let mut residuals = self.unexplained(table)?;
-        let columns = residuals.flat_mut().chunks_exact_mut(table.nrows());
-        for (values, given) in columns.zip(table.each_column()) {
-            for weights in hypothesis.weights.each_column() {
-                add_multiple(values, dot(weights, given), weights);
+        residuals: &mut [f64],
+        forms: &mut [f64],
+    ) -> Result<()> {
+        residuals.copy_from_slice(self.unexplained(table)?.flat());
+        let results = residuals.chunks_mut(table.nrows()).zip(forms.chunks_mut(self.form_count()));
+        for ((left, forms), given) in results.zip(table.each_column()) {
+            // What is left of a perfect fit is rounding, which must not pass for a variance.
+            if dot(left, left) <= ROUNDING * dot(given, given) {
+                left.fill(0.0);
             }
-            if !self.random.is_empty() {
-                add_multiple(values, 1.0, &self.shared(values));
-            }
+            forms.copy_from_slice(&self.forms(left));
+            self.colour(left);
         }
-        Ok(residuals)
+        Ok(())
     }
 
-    /// A row for each column of `residuals`: the sum of squares of the hypothesis's functions, and
-    /// then the quadratic forms of what the model leaves.
-    pub fn sums(&self, hypothesis: &Hypothesis, residuals: ArrayView2<f64>) -> Result<Array2<f64>> {
-        let mut sums = array::zeros(residuals.ncols(), 1 + self.expected.len())?;
-        let effects = column_products(hypothesis.weights.view(), residuals)?;
-        effects.each_column().enumerate().for_each(|(at, own)| sums[[at, 0]] = dot(own, own));
-        if self.random.is_empty() {
-            let explained = column_products(self.fitted.view(), residuals)?;
-            for (at, (all, part)) in
-                residuals.each_column().zip(explained.each_column()).enumerate()
-            {
-                sums[[at, 1]] = dot(all, all) - dot(part, part);
-            }
-            return Ok(sums);
+    /// Multiplies `values` by V.
+    fn colour(&self, values: &mut [f64]) {
+        if !self.random.is_empty() {
+            add_multiple(values, 1.0, &self.shared(values));
         }
-        for (at, left) in self.unexplained(residuals)?.each_column().enumerate() {
-            self.forms(left).into_iter().zip(1..).for_each(|(form, sum)| sums[[at, sum]] = form);
-        }
-        Ok(sums)
     }
 
-    /// The matrix T of each of those sums.
+    /// The matrix T of the sum of squares of the hypothesis's functions, and then of each form.
     pub fn maps<'a>(&'a self, hypothesis: &'a Hypothesis) -> Vec<ArrayView2<'a, f64>> {
         [&hypothesis.weights].into_iter().chain(&self.maps).map(|own| own.view()).collect()
     }
@@ -217,7 +215,7 @@ impl Hypothesis {
         self.weights.ncols() as f64
     }
 
-    /// From the columns of `Model::sums`, writes each feature's mean square of the functions, and
+    /// From a column for each sum of `Model::maps`, writes each feature's mean square of the functions, and
     /// after those what chance alone would make them.
     #[inline(always)]
     pub fn measure(&self, sums: &[f64], measures: &mut [f64]) {
@@ -239,8 +237,17 @@ impl Hypothesis {
         squares.iter_mut().zip(own).for_each(|(square, sum)| *square = share * sum.max(0.0));
     }
 
-    /// The value of the first function.
-    pub fn estimate(&self, values: &[f64]) -> f64 {
-        self.length * dot(self.weights.column_slice(0), values)
+    /// The functions of one feature's `values`, each in units of its `length`.
+    #[inline(always)]
+    pub fn effects(&self, values: &[f64]) -> impl Iterator<Item = f64> {
+        self.weights.each_column().map(move |weights| dot(weights, values))
+    }
+
+    /// Turns the model's `residuals` into those of the model in which this holds.
+    #[inline(always)]
+    pub fn restore(&self, effects: &[f64], residuals: &mut [f64]) {
+        for (&effect, pattern) in effects.iter().zip(self.patterns.each_column()) {
+            add_multiple(residuals, effect, pattern);
+        }
     }
 }

@@ -5,6 +5,8 @@
 //! changes only along the few columns of Q. So no model is fitted again, and all shuffles of all
 //! features come to one small product of matrices.
 
+use std::ops::Range;
+
 use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
@@ -18,6 +20,8 @@ use crate::{Result, Runtime};
 const BLOCK: usize = 256;
 /// The most pairs of a shuffle and a feature whose measures are held at once.
 const HELD: usize = 1 << 22;
+/// With few units, so many shuffles at a time keep their measures in the cache.
+const TOGETHER: usize = 10;
 
 /// What a test needs of each feature.
 #[derive(Clone, Default)]
@@ -28,16 +32,52 @@ pub(super) struct Measures {
     pub variances: Vec<f64>,
 }
 
-struct Block {
+/// A table and what its model leaves of it, which all hypotheses share.
+pub(super) struct Fit<'a> {
+    pub model: Model,
+    pub table: ArrayView2<'a, f64>,
     residuals: Array2<f64>,
-    /// Features × the sums of `Model::sums`.
+    /// A column for each feature.
+    forms: Array2<f64>,
+}
+
+impl<'a> Fit<'a> {
+    pub fn new(model: Model, table: ArrayView2<'a, f64>, runtime: &Runtime) -> Result<Self> {
+        let (samples, features) = table.dim();
+        let mut residuals = array::zeros(samples, features)?;
+        let mut forms = array::zeros(model.form_count(), features)?;
+        let blocks = residuals.flat_mut().par_chunks_mut(samples * BLOCK);
+        let blocks = blocks.zip(forms.flat_mut().par_chunks_mut(model.form_count() * BLOCK));
+        blocks.enumerate().try_for_each(|(at, (residuals, forms))| {
+            runtime.check()?;
+            let block = table.column_range(at * BLOCK..features.min((at + 1) * BLOCK));
+            model.fit(block, residuals, forms)
+        })?;
+        Ok(Self { model, table, residuals, forms })
+    }
+}
+
+struct Block<'a> {
+    features: &'a [usize],
+    /// The hypothesis's functions × features.
+    effects: Array2<f64>,
+    /// Features × the sums of `Model::maps`.
     sums: Array2<f64>,
 }
 
-pub(super) struct Null<'a> {
-    model: &'a Model,
+/// What the shuffles of one scheme need of a block's residuals.
+struct Movable {
+    /// Features × units.
+    means: Array2<f64>,
+    /// For each sum, features × its directions.
+    before: Vec<Array2<f64>>,
+}
+
+/// A view cannot shorten its lifetime, so the table has its own.
+pub(super) struct Null<'a, 'table> {
+    fit: &'a Fit<'table>,
     pub hypothesis: &'a Hypothesis,
-    blocks: Vec<Block>,
+    blocks: Vec<Block<'a>>,
     runtime: &'a Runtime,
 }
 
@@ -65,24 +105,36 @@ impl Reach {
     }
 }
 
-impl<'a> Null<'a> {
-    /// Of these `features` of `table`.
+impl<'a, 'table> Null<'a, 'table> {
+    /// Of these `features` of the table.
     pub fn new(
-        model: &'a Model,
+        fit: &'a Fit<'table>,
         hypothesis: &'a Hypothesis,
-        table: ArrayView2<f64>,
-        features: &[usize],
+        features: &'a [usize],
         runtime: &'a Runtime,
     ) -> Result<Self> {
-        let block = |features: &[usize]| {
+        let block = |features: &'a [usize]| {
             runtime.check()?;
-            let columns: Vec<_> = features.iter().map(|&at| table.column_slice(at)).collect();
-            let values = array::from_vec(table.nrows(), features.len(), columns.concat());
-            let residuals = model.null_residuals(hypothesis, values.view())?;
-            Ok(Block { sums: model.sums(hypothesis, residuals.view())?, residuals })
+            let mut effects = Vec::new();
+            for &feature in features {
+                effects.extend(hypothesis.effects(fit.table.column_slice(feature)));
+            }
+            let effects = array::from_vec(effects.len() / features.len(), features.len(), effects);
+            let sum = |at: usize, sum: usize| match sum.checked_sub(1) {
+                None => effects.column_slice(at).iter().map(|own| own * own).sum(),
+                Some(form) => fit.forms[[form, features[at]]],
+            };
+            let sums = array::from_fn(features.len(), 1 + fit.forms.nrows(), sum)?;
+            Ok(Block { features, effects, sums })
         };
         let blocks = features.par_chunks(BLOCK).map(block).collect::<Result<_>>()?;
-        Ok(Self { model, hypothesis, blocks, runtime })
+        Ok(Self { fit, hypothesis, blocks, runtime })
+    }
+
+    /// Each feature's value of the first function.
+    pub fn estimates(&self) -> impl Iterator<Item = f64> {
+        let effects = self.blocks.iter().flat_map(|block| block.effects.each_column());
+        effects.map(|own| self.hypothesis.length * own[0])
     }
 
     pub fn observed(&self) -> Measures {
@@ -103,55 +155,83 @@ impl<'a> Null<'a> {
         add: impl Fn(&mut T, &Measures) + Sync,
         join: impl Fn(T, T) -> T + Sync,
     ) -> Result<T> {
-        let mut result = nothing();
         if shuffles.sources.is_empty() {
-            return Ok(result);
+            return Ok(nothing());
         }
-        let maps = self.model.maps(self.hypothesis);
+        let threads = rayon::current_num_threads().min(shuffles.sources.len());
+        let mut parts: Vec<_> = (0..threads).map(|_| (nothing(), Measures::default())).collect();
+        let maps = self.fit.model.maps(self.hypothesis);
         let reaches = maps.par_iter().map(|&map| Reach::new(map, shuffles.units));
         let reaches: Vec<_> = reaches.collect::<Result<_>>()?;
+        let movable = |block| self.movable(block, shuffles.units, &reaches);
+        let movables: Vec<_> = self.blocks.par_iter().map(movable).collect::<Result<_>>()?;
         let rank: usize = reaches.iter().map(|own| own.slopes.ncols()).sum();
         let widest = (BLOCK * self.blocks.len()).max(rank * shuffles.units.len().max(BLOCK));
-        for sources in shuffles.sources.chunks((HELD / widest).max(1)) {
+        // All means are read again for each chunk, so many units call for large chunks.
+        let together = TOGETHER.max(shuffles.units.len() / rank.max(1));
+        for sources in shuffles.sources.chunks((HELD / widest).clamp(1, together)) {
             let changes = changes(&reaches, sources)?;
             let shuffled =
-                |block| self.shuffled(block, shuffles.units, sources, &reaches, &changes);
-            let blocks: Vec<_> = self.blocks.par_iter().map(shuffled).collect::<Result<_>>()?;
-            let step = |(mut part, mut measures): (T, Measures), at| {
-                measures.squares.clear();
-                measures.variances.clear();
-                blocks.iter().for_each(|block| measures.append(block.column_slice(at)));
-                add(&mut part, &measures);
-                self.runtime.check().map(|()| (part, measures))
+                |(block, own)| self.shuffled(block, own, shuffles.units, sources, &changes);
+            let blocks = self.blocks.par_iter().zip(&movables).map(shuffled);
+            let blocks: Vec<_> = blocks.collect::<Result<_>>()?;
+            let run = |((part, measures), run): (&mut (T, Measures), Range<usize>)| {
+                for at in run {
+                    measures.squares.clear();
+                    measures.variances.clear();
+                    blocks.iter().for_each(|block| measures.append(block.column_slice(at)));
+                    add(part, measures);
+                    self.runtime.check()?;
+                }
+                Ok(())
             };
-            let parts = (0..sources.len()).into_par_iter().with_min_len(8);
-            let parts = parts.try_fold(|| (nothing(), Measures::default()), step);
-            let parts = parts.map(|part| part.map(|own| own.0));
-            result = join(result, parts.try_reduce(&nothing, |a, b| Ok(join(a, b)))?);
+            let count = parts.len();
+            let share = |at: usize| sources.len() * at / count..sources.len() * (at + 1) / count;
+            parts.par_iter_mut().zip((0..count).into_par_iter().map(share)).try_for_each(run)?;
         }
-        Ok(result)
+        Ok(parts.into_iter().fold(nothing(), |all, part| join(all, part.0)))
+    }
+
+    /// The block's residuals if the hypothesis holds.
+    fn residuals(&self, block: &Block) -> Array2<f64> {
+        let samples = self.fit.table.nrows();
+        let mut residuals = Vec::with_capacity(samples * block.features.len());
+        for (&feature, effects) in block.features.iter().zip(block.effects.each_column()) {
+            let start = residuals.len();
+            residuals.extend_from_slice(self.fit.residuals.column_slice(feature));
+            self.hypothesis.restore(effects, &mut residuals[start..]);
+        }
+        array::from_vec(samples, block.features.len(), residuals)
+    }
+
+    fn movable(&self, block: &Block, units: &[Vec<usize>], reaches: &[Reach]) -> Result<Movable> {
+        self.runtime.check()?;
+        let residuals = self.residuals(block);
+        let mut means = array::zeros(residuals.ncols(), units.len())?;
+        for (means, unit) in means.flat_mut().chunks_mut(residuals.ncols()).zip(units) {
+            for &sample in unit {
+                let values = residuals.flat()[sample..].iter().step_by(residuals.nrows());
+                means.iter_mut().zip(values).for_each(|(mean, value)| *mean += value);
+            }
+            if unit.len() > 1 {
+                means.iter_mut().for_each(|mean| *mean /= unit.len() as f64);
+            }
+        }
+        let before = |own: &Reach| column_products(residuals.view(), own.directions.view());
+        Ok(Movable { means, before: reaches.iter().map(before).collect::<Result<_>>()? })
     }
 
     /// A column for each shuffle, as `Hypothesis::measure` writes it.
     fn shuffled(
         &self,
-        Block { residuals, sums: observed }: &Block,
+        Block { sums: observed, .. }: &Block,
+        Movable { means, before }: &Movable,
         units: &[Vec<usize>],
         sources: &[Vec<usize>],
-        reaches: &[Reach],
         changes: &Array2<f64>,
     ) -> Result<Array2<f64>> {
         self.runtime.check()?;
-        let features = residuals.ncols();
-        let mut means = array::zeros(features, units.len())?;
-        for (feature, values) in residuals.each_column().enumerate() {
-            for (mean, unit) in means.flat_mut()[feature..].iter_mut().step_by(features).zip(units)
-            {
-                *mean = unit.iter().map(|&at| values[at]).sum::<f64>() / unit.len() as f64;
-            }
-        }
-        let before = |own: &Reach| column_products(residuals.view(), own.directions.view());
-        let before: Vec<_> = reaches.iter().map(before).collect::<Result<_>>()?;
+        let features = means.nrows();
         let moves = product(means.view(), changes.view())?;
         let (mut moves, mut sums) = (moves.each_column(), observed.flat().to_vec());
         let mut result = array::zeros(2 * features, sources.len())?;
@@ -162,7 +242,7 @@ impl<'a> Null<'a> {
                     sources.iter().zip(result.flat_mut().chunks_mut(2 * features))
                 {
                     sums.copy_from_slice(observed.flat());
-                    for (at, (sums, before)) in sums.chunks_mut(features).zip(&before).enumerate() {
+                    for (at, (sums, before)) in sums.chunks_mut(features).zip(before).enumerate() {
                         // The residual sum is what the model's own leaves of the total.
                         let sign = if at == 1 { -1.0 } else { 1.0 };
                         for (before, moved) in before.each_column().zip(moves.by_ref()) {
@@ -233,23 +313,25 @@ mod tests {
             let functions = [vec![0.0, 1.0, 0.0, 0.0], vec![0.0, 0.0, 1.0, 0.0]];
             let hypothesis = model.hypothesis(&functions).unwrap().unwrap();
             let features = Vec::from_iter(0..table.ncols());
-            let mut null =
-                Null::new(&model, &hypothesis, table.view(), &features, &runtime).unwrap();
+            let fit = Fit::new(model, table.view(), &runtime).unwrap();
+            let null = Null::new(&fit, &hypothesis, &features, &runtime).unwrap();
             let keep = |all: &mut Vec<Measures>, own: &Measures| all.push(own.clone());
             let found = null.fold(&shuffles, Vec::new, keep, |a, b| [a, b].concat()).unwrap();
 
-            for block in &mut null.blocks {
-                for values in block.residuals.flat_mut().chunks_mut(samples) {
-                    let mean = |unit: &Vec<usize>| {
-                        unit.iter().map(|&at| values[at]).sum::<f64>() / unit.len() as f64
-                    };
-                    let means: Vec<_> = units.iter().map(mean).collect();
-                    for (at, &source) in shuffles.sources[0].iter().enumerate() {
-                        units[at].iter().for_each(|&own| values[own] += means[source] - means[at]);
-                    }
+            let blocks = null.blocks.iter().map(|block| null.residuals(block).flat().to_vec());
+            let mut moved = blocks.collect::<Vec<_>>().concat();
+            for values in moved.chunks_mut(samples) {
+                let mean = |unit: &Vec<usize>| {
+                    unit.iter().map(|&at| values[at]).sum::<f64>() / unit.len() as f64
+                };
+                let means: Vec<_> = units.iter().map(mean).collect();
+                for (at, &source) in shuffles.sources[0].iter().enumerate() {
+                    units[at].iter().for_each(|&own| values[own] += means[source] - means[at]);
                 }
-                block.sums = model.sums(&hypothesis, block.residuals.view()).unwrap();
             }
+            let moved = array::view(samples, features.len(), &moved);
+            let fit = Fit::new(fit.model, moved, &runtime).unwrap();
+            let null = Null::new(&fit, &hypothesis, &features, &runtime).unwrap();
             let all = |own: &Measures| [&own.squares[..], &own.variances].concat();
             let (found, expected) = (all(&found[0]), all(&null.observed()));
             assert_eq!(found.len(), 2 * table.ncols());

@@ -3,8 +3,8 @@
 use super::TIE;
 use super::null::{Measures, Null};
 use super::shuffle::Shuffles;
-use crate::Result;
 use crate::distribution::f_upper;
+use crate::{Result, Runtime};
 
 /// A feature's moderated F, with the variance behind it and that one's degrees of freedom.
 #[derive(Clone, Copy)]
@@ -54,10 +54,35 @@ impl Marks {
         (slot as usize).min(self.higher.len() - 1)
     }
 
-    /// How many marks are above `value`.
+    /// Counts each of `statistics` under the number of marks that it does not reach. Gives the
+    /// largest of them and `largest`.
     #[inline(always)]
+    fn count_under(&self, statistics: &[f64], counts: &mut [usize], mut largest: f64) -> f64 {
+        let raised = |f: f64| f * (1.0 + TIE) + TIE;
+        // Each step for many at a time, so that no load waits for the one before.
+        for run in statistics.chunks(64) {
+            let mut places = [0; 64];
+            places.iter_mut().zip(run).for_each(|(place, &f)| *place = self.slot(raised(f)));
+            places.iter_mut().for_each(|place| *place = self.higher[*place] as usize);
+            for (place, &f) in places.iter_mut().zip(run) {
+                *place = self.above_from(*place, raised(f));
+            }
+            for (&place, &f) in places.iter().zip(run) {
+                counts[place] += usize::from(!f.is_nan());
+                largest = if f > largest { f } else { largest };
+            }
+        }
+        largest
+    }
+
+    /// How many marks are above `value`.
     fn above(&self, value: f64) -> usize {
-        let start = self.higher[self.slot(value)] as usize;
+        self.above_from(self.higher[self.slot(value)] as usize, value)
+    }
+
+    /// The same, where those before `start` are known to be.
+    #[inline(always)]
+    fn above_from(&self, start: usize, value: f64) -> usize {
         let rest = &self.values[start..];
         match rest[..Self::AT_ONCE].iter().map(|&mark| usize::from(mark > value)).sum() {
             Self::AT_ONCE => start + rest.partition_point(|&mark| mark > value),
@@ -79,17 +104,17 @@ impl Pool {
         observed: &[Statistic],
         null: &Null,
         shuffles: &Shuffles,
+        runtime: &Runtime,
         statistics: impl Fn(&Measures) -> Vec<f64> + Sync,
     ) -> Result<Self> {
         let marks = Marks::new(observed.iter().map(|own| own.f).filter(|f| !f.is_nan()).collect());
         let nothing = || (vec![0; marks.count() + 1], 0.0);
         let count = |(counts, largest): &mut (Vec<usize>, f64), measures: &Measures| {
-            let mut most = *largest;
-            for f in statistics(measures).into_iter().filter(|f| !f.is_nan()) {
-                counts[marks.above(f * (1.0 + TIE) + TIE)] += 1;
-                most = if f > most { f } else { most };
-            }
-            *largest = most;
+            let statistics = statistics(measures);
+            *largest = runtime.vectorised(
+                #[inline(always)]
+                || marks.count_under(&statistics, counts, *largest),
+            );
         };
         let join = |mut all: (Vec<usize>, f64), more: (Vec<usize>, f64)| {
             all.0.iter_mut().zip(more.0).for_each(|(all, more)| *all += more);
