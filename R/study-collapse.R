@@ -67,11 +67,8 @@ collapsed_study <- function(x, by, groups, method, keep_read = TRUE) {
     keep_read
   )
   x$samples <- samples
-  x$intensities <- matrix(
-    values,
-    nlevels(groups),
-    dimnames = list(samples$sample, x$features$feature)
-  )
+  dimnames(values) <- list(samples$sample, x$features$feature)
+  x$intensities <- values
   record_step(with_remaining_design(x), "collapse_samples", list(by = by, method = method))
 }
 
@@ -79,7 +76,7 @@ collapsed_study <- function(x, by, groups, method, keep_read = TRUE) {
 with_collapsed <- function(x, samples, members, keep_read) {
   original <- x$original
   means <- means_as_read(x, as.integer(members))
-  rownames(means) <- samples$sample
+  dimnames(means) <- list(samples$sample, colnames(original$intensities))
   kept <- which(!original$samples$sample %in% samples$sample)
   table <- take_rows(original$samples, c(kept, rep(NA, nrow(samples))))
   shared <- intersect(names(samples), names(table))
@@ -88,7 +85,6 @@ with_collapsed <- function(x, samples, members, keep_read) {
     original$intensities <- rbind(matrix_rows(original$intensities, kept), means)
     original$samples <- table
   } else {
-    colnames(means) <- colnames(original$intensities)
     original$intensities <- means
     original$samples <- take_rows(table, length(kept) + seq_len(nrow(samples)))
     original$all_samples <- original[["all_samples"]] %||% table

@@ -39,6 +39,22 @@ pub(crate) fn mean(values: &[f64]) -> f64 {
     rough + values.iter().map(|value| value - rough).sum::<f64>() / count
 }
 
+/// The `mean` of those values that are not missing. It does not branch on them, because gaps at
+/// random would keep being mispredicted.
+pub(crate) fn present_mean(values: impl Iterator<Item = f64> + Clone) -> f64 {
+    const NOTHING: u64 = (-0f64).to_bits();
+    let sum = |less: f64| -> f64 {
+        let term = |value: f64| {
+            let kept = u64::from(value.is_nan()).wrapping_sub(1);
+            f64::from_bits(((value - less).to_bits() & kept) | (NOTHING & !kept))
+        };
+        values.clone().map(term).sum()
+    };
+    let count = values.clone().map(|value| u32::from(!value.is_nan())).sum::<u32>();
+    let rough = sum(0.0) / f64::from(count);
+    rough + sum(rough) / f64::from(count)
+}
+
 /// The median, or NaN of nothing. Reorders `values`.
 pub(crate) fn median(values: &mut [f64]) -> f64 {
     let count = values.len();
@@ -140,6 +156,16 @@ mod tests {
     fn equal_values_have_no_spread() {
         let moments = Moments::of(&[0.1; 7]);
         assert_eq!((moments.mean, moments.squares), (0.1, 0.0));
+    }
+
+    #[test]
+    fn the_mean_beside_gaps_has_the_bits_of_the_plain_one() {
+        let values = [0.1, f64::NAN, -0.0, 1e9 / 3.0, f64::NAN, -7.7, 0.1];
+        for run in (1..=7).flat_map(|length| values.windows(length)) {
+            let found = present_mean(run.iter().copied());
+            let expected = mean(&present(run.iter().copied()));
+            assert!(found.to_bits() == expected.to_bits() || found.is_nan() && expected.is_nan());
+        }
     }
 
     #[test]

@@ -5,33 +5,29 @@ use rayon::prelude::*;
 
 use crate::Groups;
 use crate::array::{self, Columns};
-use crate::summary::mean;
+use crate::summary::present_mean;
 
 /// A groups × features table of means in which a missing value is "not detected", so zero.
 pub fn group_means(table: ArrayView2<f64>, groups: &Groups) -> Array2<f64> {
-    by_group(table, groups, |feature, _, means| {
-        let members = groups.members.iter();
-        means.iter_mut().zip(members).for_each(|(to, own)| *to = detected_mean(feature, own));
-    })
+    by_group(table, groups, detected_mean)
 }
 
 /// The same of the values that are not missing.
 pub fn present_means(table: ArrayView2<f64>, groups: &Groups) -> Array2<f64> {
-    by_group(table, groups, |feature, split, means| {
-        groups.split(feature, split);
-        means.iter_mut().zip(split).for_each(|(to, values)| *to = mean(values));
-    })
+    by_group(table, groups, |feature, members| present_mean(members.iter().map(|&at| feature[at])))
 }
 
-/// `fill` gets a feature, room to sort it into groups, and its column of the result.
+/// `summary` gets a feature and the samples of a group.
 fn by_group(
     table: ArrayView2<f64>,
     groups: &Groups,
-    fill: impl Fn(&[f64], &mut Vec<Vec<f64>>, &mut [f64]) + Sync,
+    summary: impl Fn(&[f64], &[usize]) -> f64 + Sync,
 ) -> Array2<f64> {
     let mut values = vec![0.0; groups.count() * table.ncols()];
     let columns = values.par_chunks_mut(groups.count().max(1)).zip(table.par_columns());
-    columns.for_each_init(Vec::new, |split, (means, feature)| fill(feature, split, means));
+    columns.for_each(|(results, feature)| {
+        results.iter_mut().zip(&groups.members).for_each(|(to, own)| *to = summary(feature, own));
+    });
     array::from_vec(groups.count(), table.ncols(), values)
 }
 
