@@ -264,8 +264,14 @@ describe_set <- function(places, found, levels, ids, names) {
 # `sets` sort the members, each set in one run.
 leading_members <- function(ids, shares, sets = gl(1, length(ids))) {
   before <- unlist(lapply(split(shares, sets), cumsum), use.names = FALSE) - shares
-  leads <- before < 0.5 & sequence(tabulate(sets)) <= 10
-  unname(vapply(split(ids[leads], sets[leads]), paste, "", collapse = ";"))
+  places <- sequence(tabulate(sets))
+  texts <- character(nlevels(sets))
+  for (place in 1:10) {
+    next_ones <- which(places == place & before < 0.5)
+    own <- as.integer(sets[next_ones])
+    texts[own] <- paste0(texts[own], if (place > 1) ";", ids[next_ones])
+  }
+  texts
 }
 
 direction_text <- function(sets) {

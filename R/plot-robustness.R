@@ -90,14 +90,14 @@ autoplot.peakstats_robustness <- function(object, features = NULL, top = 20, ...
 }
 
 robustness_shown <- function(table, features, top) {
-  table <- take_rows(table, order(-table$share, table$p_median))
+  ranked <- order(-table$share, table$p_median)
   if (is.null(features)) {
     last <- min(nrow(table), max(top, sum(table$share > 0)))
-    return(table[unique(round(seq(1, last, length.out = top))), ])
+    return(take_rows(table, ranked[unique(round(seq(1, last, length.out = top)))]))
   }
   ids <- if (is.list(features)) top_features(features, top) else as_key(features)
   locate(ids, unique(table$feature), "feature")
-  table[match(ids, table$feature), ]
+  take_rows(table, ranked[match(ids, table$feature[ranked])])
 }
 
 # A row for each pipeline and each choice in which the pipelines differ.

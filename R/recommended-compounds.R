@@ -24,9 +24,10 @@ by_compound <- function(rows) {
     return(rows)
   }
   compounds <- factor(rows$compound, unique(rows$compound))
-  others <- vapply(split(rows$feature, compounds), function(ids) listed(ids[-1], 4), "")
-  rows <- rows[!duplicated(compounds), ]
-  rows$other_ions <- replace(unname(others), tabulate(compounds) == 1, NA)
+  later <- duplicated(compounds)
+  others <- vapply(split(rows$feature[later], compounds[later], drop = TRUE), listed, "", 4)
+  rows <- take_rows(rows, !later)
+  rows$other_ions <- unname(others[match(rows$compound, names(others))])
   rows[names(rows) != "compound"]
 }
 

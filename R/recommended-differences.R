@@ -25,7 +25,7 @@ compute_differences <- function(settings, plain, roles, corrected, study, model,
   robustness <- if (settings$robustness && found_count(differences, settings$alpha) > 0) {
     attempt(
       "Trying other ways of cleaning",
-      other_cleanings(settings, plain, roles, corrected, study)
+      other_cleanings(settings, plain, roles, corrected, study, differences)
     )
   }
   list(
@@ -37,19 +37,26 @@ compute_differences <- function(settings, plain, roles, corrected, study, model,
 }
 
 # The blank filter sees the samples as they were corrected for drift, beside the blanks as read.
-other_cleanings <- function(settings, plain, roles, corrected, study) {
+other_cleanings <- function(settings, plain, roles, corrected, study, differences) {
   kept <- (roles == "blank" & !isFALSE(settings$cutoff)) | rownames(plain) %in% rownames(study)
   x <- replace(keep_samples(plain, which(kept)), "design", list(study$design))
   x <- with_values_of(x, corrected$intensities[rownames(study), , drop = FALSE])
+  choices <- list(
+    cutoffs = sort(unique(c(0.1, 0.3, if (is.numeric(settings$cutoff)) settings$cutoff))),
+    imputations = "half_min",
+    seeds = 1,
+    normalizations = c("none", "tic", "pqn"),
+    transformations = "none"
+  )
   suppressWarnings(
-    test_robustness(
+    robustness_of(
       x,
       study$design$formula,
-      test = test_differences,
-      permutations = settings$permutations,
-      seed = settings$seed,
-      cutoffs = sort(unique(c(0.1, 0.3, if (is.numeric(settings$cutoff)) settings$cutoff))),
-      alpha = settings$alpha
+      test_differences,
+      arguments = settings[c("permutations", "seed")],
+      choices = choices,
+      alpha = settings$alpha,
+      known = known_result(study, differences)
     ),
     "peakstats_warning"
   )
@@ -87,15 +94,18 @@ top_table <- function(study, rows, settings) {
 
 describe_differences <- function(settings, study, overall, differences, robustness, top, ions) {
   alpha <- settings$alpha
+  rows <- if (!is.null(differences)) with_compounds(with_shares(differences, robustness), ions)
   list(
     if (!is.null(overall)) describe_terms(overall, differences, alpha),
     if (!is.null(differences)) {
       list(
-        contrast_findings(study, with_compounds(with_shares(differences, robustness), ions), alpha),
+        contrast_findings(study, rows, alpha),
         describe_contrasts(study, differences, top, alpha)
       )
     },
-    if (!is.null(robustness)) describe_stability(differences, robustness, alpha)
+    if (!is.null(robustness)) {
+      describe_stability(rows$share[which(rows$p_adjusted < alpha)], robustness)
+    }
   )
 }
 
@@ -174,9 +184,8 @@ describe_contrasts <- function(study, differences, top, alpha) {
   )
 }
 
-describe_stability <- function(differences, robustness, alpha) {
-  found <- take_rows(key_table(differences), which(differences$p_adjusted < alpha))
-  shares <- robustness$share[match_rows(found, robustness)]
+# `shares` are those of the differences that were found.
+describe_stability <- function(shares, robustness) {
   pipelines <- attr(robustness, "pipelines")
   list(
     finding(

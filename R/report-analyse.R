@@ -110,6 +110,8 @@ analyse_study <- function(
     sections,
     list(input = x, settings = settings, versions = versions_used())
   )
+  # The linked views have no text, and preparing their data takes time.
+  blocks <- all_blocks(describe_analysis(sections[names(sections) != "explorer"], parts))
   structure(
     c(
       parts,
@@ -121,7 +123,7 @@ analyse_study <- function(
           drift = parts[["drift"]]
         )
       ),
-      summary_texts(all_blocks(describe_analysis(sections, parts))),
+      summary_texts(blocks),
       list(format_version = format_version)
     ),
     class = "peakstats_analysis"

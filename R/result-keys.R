@@ -12,7 +12,7 @@ row_keys <- function(table) do.call(paste, c(unname(key_table(table)), sep = "\r
 match_rows <- function(table, other) {
   names <- intersect(key_columns, names(table))
   if ("contrast" %in% names) {
-    names <- setdiff(names, c("group1", "group2", "within"))
+    names <- setdiff(names, c("term", "group1", "group2", "within"))
   }
   codes <- list(0, 0)
   for (name in names) {

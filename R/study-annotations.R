@@ -72,11 +72,22 @@ annotation_rows <- function(features, min_probability) {
   text <- function(...) first_known(features, c(...))
   number <- function(...) first_known(features, c(...), as_score)
   rows <- function(kind, source, value, score = NA_real_, measure = "", least = 0, more = "") {
-    score <- rep_len(score, nrow(features))
-    confidence <- ifelse(is.na(score), NA_character_, sprintf("%s %.2f%s", measure, score, more))
-    trusted <- !(score < least) %in% TRUE
-    all <- data.frame(features["feature"], kind, value, source, score, confidence, trusted)
-    take_rows(all, !is.na(value) & nzchar(value))
+    kept <- which(!is.na(value) & nzchar(value))
+    # Most sources are absent from most studies, and then the other arguments are never worked out.
+    own <- function(values, none) {
+      if (length(kept) > 0) rep_len(values, nrow(features))[kept] else none
+    }
+    score <- own(score, double())
+    confidence <- sprintf("%s %.2f%s", measure, score, own(more, character()))
+    list2DF(list(
+      feature = features$feature[kept],
+      kind = rep(kind, length(kept)),
+      value = unname(value[kept]),
+      source = rep(source, length(kept)),
+      score = score,
+      confidence = replace(confidence, is.na(score), NA),
+      trusted = !(score < least) %in% TRUE
+    ))
   }
   known <- function(format, values) ifelse(is.na(values), "", sprintf(format, values))
   hit <- text("Compound_Name")

@@ -217,7 +217,7 @@ differences_table <- function(x, answered, alpha) {
   questions <- answered$questions
   columns <- answered$columns
   keys <- question_keys(questions)
-  counts <- question_evidence(x, questions, columns)
+  counts <- question_evidence(x$intensities, questions, columns)
   # What has no p-value has no other number either.
   baseless <- which(counts$evidence == "none" & !is.na(columns$p_value))
   if (length(baseless) > 0) {
@@ -246,55 +246,6 @@ differences_table <- function(x, answered, alpha) {
       p_adjusted = adjusted_contrasts(columns$p_value, questions, alpha)
     )
   ))
-}
-
-# The numbers of samples and of detections, and the `evidence`, in the order of the result's rows.
-question_evidence <- function(x, questions, columns) {
-  # The samples that no question tells apart are counted together, once.
-  groups <- lapply(questions, function(own) replace(integer(nrow(x)), own$samples, own$groups))
-  cells <- do.call(paste, unname(groups))
-  seen <- rowsum(1L - is.na(x$intensities), cells, reorder = FALSE)
-  groups <- lapply(groups, `[`, !duplicated(cells))
-  parts <- lapply(seq_along(questions), function(at) {
-    question <- questions[[at]]
-    rows <- seq(at, by = length(questions), length.out = ncol(x))
-    counts <- rowsum(seen[groups[[at]] > 0, , drop = FALSE], groups[[at]][groups[[at]] > 0])
-    sizes <- tabulate(question$groups)
-    side <- function(chosen) {
-      known <- if (any(chosen)) 1L else NA
-      list(
-        rep(known * sum(sizes[chosen]), ncol(x)),
-        known * colSums(counts[chosen, , drop = FALSE])
-      )
-    }
-    sides <- if (is.null(question$signs)) {
-      rlang::set_names(side(TRUE), c("n", "detected"))
-    } else {
-      both <- c(side(question$signs < 0), side(question$signs > 0))[c(1, 3, 2, 4)]
-      rlang::set_names(both, c("n1", "n2", "detected1", "detected2"))
-    }
-    none <- is.na(columns$p_value[rows]) |
-      rests_on_gaps(x$intensities, question, counts == 0, columns$estimate[rows])
-    evidence <- evidence_of(colSums(counts) < sum(sizes), colSums(counts == 0) > 0, none)
-    c(lapply(sides, as.integer), list(evidence = evidence))
-  })
-  lapply(do.call(Map, c(list(rbind), parts)), as.vector)
-}
-
-# A group without a detection is known only to be low. That is evidence where the result wants it
-# low, and none where it wants it high: there the filled values alone make the result. `absent` is
-# a groups by features matrix.
-rests_on_gaps <- function(logs, question, absent, estimate) {
-  interaction <- length(question$variables) > 1
-  if (interaction && !question$grouped) {
-    return(colSums(absent) > 0)
-  }
-  wanted <- if (!is.null(question$signs)) {
-    outer(question$signs, estimate)
-  } else if (interaction) {
-    rowsum(qr.resid(qr(question$without), core(rs_half_filled, logs)), question$groups)
-  }
-  if (is.null(wanted)) FALSE else colSums(absent & wanted > 0, na.rm = TRUE) > 0
 }
 
 # BH within each question. Its findings are then held back unless something is significant among

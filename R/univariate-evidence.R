@@ -53,9 +53,12 @@ pair_evidence <- function(detected1, detected2, gaps, estimate) {
   list(detected1 = detected1, detected2 = detected2, evidence = evidence)
 }
 
-evidence_of <- function(gaps, one_side, none) {
-  c("measured", "partly", "one side", "none")[1L + pmax(gaps, 2L * one_side, 3L * none)]
-}
+evidence_names <- c("measured", "partly", "one side", "none")
+
+# A place among those names.
+evidence_level <- function(gaps, one_side, none) 1L + pmax(gaps, 2L * one_side, 3L * none)
+
+evidence_of <- function(gaps, one_side, none) evidence_names[evidence_level(gaps, one_side, none)]
 
 # For each feature, whether `any` group has no detection, and whether the `highest` has none.
 absent_groups <- function(x, groups, counts) {

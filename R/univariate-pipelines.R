@@ -87,7 +87,8 @@ run_test <- function(job, x) {
   do.call(job$test, c(list(quote(average_replicates(x, job$replicates)), job$group), job$arguments))
 }
 
-# For each pipeline, the `p` and `sign` of each row; or why it cannot be run.
+# For each pipeline, each row's adjusted `p` and its `sign`, which is 0 unless it is significant. An
+# untested row has 1 and NA. A pipeline that cannot be run gives the reason instead.
 run_pipelines <- function(grid, job) {
   bar <- cli::cli_progress_bar("Pipelines", total = nrow(grid))
   clean <- staged_cleaner(job$x)
@@ -103,13 +104,26 @@ run_pipelines <- function(grid, job) {
   })
 }
 
+# What a pipeline needs of the `result` for the cleaned study `x`, should it arrive at that table.
+known_result <- function(x, result) {
+  list(
+    table = rlang::hash(x$intensities),
+    result = plain_table(result)[c("estimate", "p_adjusted")]
+  )
+}
+
 pipeline_test <- function(x, job) {
   rlang::local_options(peakstats.check_level = FALSE)
-  result <- run_test(job, x)
+  is_known <- !is.null(job$known) && identical(rlang::hash(x$intensities), job$known$table)
+  result <- if (is_known) job$known$result else run_test(job, x)
   rows <- which(job$rows$feature %in% colnames(x))
   change <- result[["estimate"]] %||% end_differences(x, result, job, rows)
-  blank <- rep(NA_real_, nrow(job$rows))
-  list(p = replace(blank, rows, result$p_adjusted), up = replace(is.na(blank), rows, change >= 0))
+  p <- result$p_adjusted
+  signs <- (p < job$alpha) * (2L * (change >= 0 & !is.na(change)) - 1L)
+  list(
+    p = replace(rep(1, nrow(job$rows)), rows, replace(p, is.na(p), 1)),
+    sign = replace(rep(NA_integer_, nrow(job$rows)), rows, signs)
+  )
 }
 
 # For a test of all groups at once, the group `highest` less the `lowest`, as that test sees them.

@@ -62,6 +62,30 @@ test_robustness <- function(
   transformations = c("none", "log"),
   alpha = 0.05
 ) {
+  choices <- list(
+    cutoffs = cutoffs,
+    imputations = imputations,
+    seeds = seeds,
+    normalizations = normalizations,
+    transformations = transformations
+  )
+  robustness_of(x, group, test, list(...), choices, alpha, type, blanks, qc, replicates)
+}
+
+# `arguments` are for the `test`. A `known_result()` spares the pipeline that would repeat it.
+robustness_of <- function(
+  x,
+  group,
+  test,
+  arguments,
+  choices,
+  alpha,
+  type = NULL,
+  blanks = NULL,
+  qc = NULL,
+  replicates = NULL,
+  known = NULL
+) {
   x <- check_study(x)
   check_linear(x, "Trying other ways of cleaning")
   if (!is.function(test)) {
@@ -74,8 +98,7 @@ test_robustness <- function(
   formula <- if (identical(test, test_differences)) design_model(x, group, "group")
   if (!is.null(formula)) {
     # It fills gaps and takes logarithms itself, so those choices make no difference to it.
-    imputations <- "half_min"
-    transformations <- "none"
+    choices[c("imputations", "transformations")] <- list("half_min", "none")
   }
   group <- needed(design_group(x, robustness_group(x, formula) %||% group), "group")
   type <- from_design(x, type, "type") %||% group
@@ -88,8 +111,9 @@ test_robustness <- function(
   # The tests need the design's random terms, and all its other roles are settled here.
   x$design <- x$design[names(x$design) %in% c("formula", "batch")]
   analysed[analysed] <- !is.na(sample_groups(keep_samples(x, which(analysed)), group))
-  check_cleaning(keep_samples(x, which(analysed)), group, !all(normalizations %in% "none"))
-  samples <- bare_study(keep_samples(x, which(analysed)))
+  samples <- keep_samples(x, which(analysed))
+  check_cleaning(samples, group, !all(choices$normalizations %in% "none"))
+  samples <- bare_study(samples)
   replicate_units(samples, replicates, samples$samples[group])
   job <- list(
     x = bare_study(keep_samples(x, which(analysed | is_blank))),
@@ -100,17 +124,18 @@ test_robustness <- function(
     formula = formula,
     # Imputing a zero changes neither these normalisations nor the recommended test.
     ignores_imputed = !is.null(formula) &&
-      all(normalizations %in% c("none", "tic", "pqn")) &&
+      all(choices$normalizations %in% c("none", "tic", "pqn")) &&
       shows_gaps(x),
     alpha = alpha,
-    arguments = list(...)
+    arguments = arguments,
+    known = known
   )
   grid <- pipeline_grid(
-    if (any(is_blank)) check_each(cutoffs, "cutoffs", check_number, 0) else NA,
-    imputations,
-    seeds,
-    normalizations,
-    transformations
+    if (any(is_blank)) check_each(choices$cutoffs, "cutoffs", check_number, 0) else NA,
+    choices$imputations,
+    choices$seeds,
+    choices$normalizations,
+    choices$transformations
   )
   job$rows <- robustness_rows(job, samples)
   # Frees the intensities: only the metadata is used below.
@@ -148,19 +173,18 @@ report_failed <- function(reasons, count) {
 }
 
 robustness_table <- function(job, samples, grid, signed, alpha) {
-  joined <- function(part) do.call(cbind, lapply(signed, `[[`, part))
-  p <- joined("p")
-  calls <- ((p < alpha) %in% TRUE) * (2L * (joined("up") %in% TRUE) - 1L)
-  dim(calls) <- dim(p)
-  up <- rowMeans(calls > 0)
-  down <- rowMeans(calls < 0)
+  joined <- function(part, bind) do.call(bind, lapply(signed, `[[`, part))
+  signs <- joined("sign", cbind)
+  share <- function(marks) rowMeans(marks & !is.na(marks))
+  up <- share(signs > 0L)
+  down <- share(signs < 0L)
   table <- data.frame(
     plain_table(job$rows),
     share = pmax(up, down),
-    sign = ifelse(up + down == 0, NA, ifelse(up >= down, 1L, -1L)),
+    sign = replace(2L * (up >= down) - 1L, up + down == 0, NA),
     opposite = pmin(up, down),
-    kept = rowMeans(!is.na(p)),
-    p_median = describe_features(t(replace(p, is.na(p), 1)))$median[, 1]
+    kept = rowMeans(!is.na(signs)),
+    p_median = describe_features(joined("p", rbind))$median[, 1]
   )
   structure(
     new_table(
@@ -171,8 +195,8 @@ robustness_table <- function(job, samples, grid, signed, alpha) {
       method = attr(job$rows, "method"),
       alpha = alpha
     ),
-    pipelines = cbind(grid, found = colSums(calls != 0)),
-    calls = list(rows = key_table(table), signs = replace(calls, is.na(p), NA))
+    pipelines = cbind(grid, found = colSums(signs != 0L, na.rm = TRUE)),
+    calls = list(rows = key_table(table), signs = signs)
   )
 }
 
