@@ -66,7 +66,8 @@ distinct_colours <- function(count) {
 
 # The colours and shapes of `levels`, from their place among the groups of the study as it was read.
 group_style <- function(context, column, levels) {
-  all <- as_groups(context$all_samples[[marked_utf8(column)]])
+  # A model of slopes alone has no column of groups.
+  all <- if (!is.null(column)) as_groups(context$all_samples[[marked_utf8(column)]])
   known <- levels(all)
   if (length(known) > length(safe_colours)) {
     known <- known[order(-tabulate(all))]

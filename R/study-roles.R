@@ -64,9 +64,10 @@ design_model <- function(x, formula, arg) {
   needed(model, arg)
 }
 
-# The columns of numbers that the design's formula has as trends, or NULL.
+# The columns of numbers that the design's formula has as trends, or NULL. A batch is none, even
+# if it is numbered.
 design_trends <- function(x) {
-  columns <- setdiff(fixed_columns(x$design$formula), design_factors(x))
+  columns <- setdiff(fixed_columns(x$design$formula), c(design_factors(x), x$design$batch))
   if (length(columns) > 0) columns
 }
 

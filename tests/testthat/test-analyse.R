@@ -16,6 +16,62 @@ designed <- function(study, formula = ~ATTRIBUTE_Area, ...) {
   )
 }
 
+test_that("its other cleanings are those of test_robustness(), with its own test not repeated", {
+  study <- set_design(
+    example_study(which = "cultures"),
+    ~ strain * phase,
+    type = "type",
+    blanks = "Blank"
+  )
+  expected <- hushed(test_robustness(study, test = test_differences, permutations = 30))
+  tests_in <- function(expr) {
+    count <- 0
+    trace("run_test", function() count <<- count + 1, print = FALSE, where = analyse_study)
+    on.exit(untrace("run_test", where = analyse_study))
+    force(expr)
+    count
+  }
+  for (normalization in c("pqn", "none", "median")) {
+    analyse <- function(...) analyse_study(study, ..., permutations = 30, predict = FALSE)
+    count <- suppressMessages(tests_in(found <- analyse(normalization = normalization)))
+    expect_identical(plain_table(found$robustness), plain_table(expected))
+    expect_identical(attr(found$robustness, "calls"), attr(expected, "calls"))
+    # Six pipelines, and a test of a few features that gives the rows. No pipeline uses the median.
+    expect_identical(count < 7, normalization != "median")
+  }
+})
+
+test_that("a batch is allowed for, and never taken for a number to correlate with", {
+  study <- designed(example_study(), batch = "ATTRIBUTE_Batch")
+  batches <- as.integer(factor(sample_info(study)$ATTRIBUTE_Batch))
+  found <- lapply(list(batches, paste("Plate", batches)), function(labels) {
+    sample_info(study)$ATTRIBUTE_Batch <- labels
+    quick_analysis(study)
+  })
+  for (analysis in found) {
+    expect_null(analysis$correlations)
+    expect_identical(analysis$permanova$term[1], "ATTRIBUTE_Batch")
+  }
+  expect_equal(found[[1]]$differences$p_value, found[[2]]$differences$p_value)
+})
+
+test_that("a real study of eight batches is analysed with the design that is suggested for it", {
+  study <- mtbls79()
+  analysis <- quick_analysis(do.call(set_design, c(list(study), hushed(suggest_design(study)))))
+  expect_identical(unique(analysis$differences$term), "Class")
+  expect_match(analysis$model_choice, "batch was a term")
+  expect_gt(sum(analysis$differences$p_adjusted < 0.05, na.rm = TRUE), 100)
+})
+
+test_that("a study of a slope alone gets every figure, also that of its families", {
+  study <- example_study()
+  sample_info(study)$dose <- as.integer(factor(sample_info(study)$ATTRIBUTE_Area))
+  dir <- withr::local_tempdir()
+  analysis <- quick_analysis(designed(study, ~dose))
+  expect_no_warning(suppressMessages(write_report(analysis, dir, figures = "png", dpi = 40)))
+  expect_true(all(file.exists(file.path(dir, "figures", c("families.png", "network.png")))))
+})
+
 test_that("it is the steps that its methods name, and its folder makes the same tables again", {
   study <- designed(example_study(), batch = "ATTRIBUTE_Batch")
   analysis <- expect_silent(analyse_study(study))
