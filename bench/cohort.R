@@ -93,6 +93,7 @@ if (parts != "protocol") {
   set.seed(1)
   table <- rbind(
     forests("Balanced, with 10 more forests on shuffled labels", TRUE, 10),
+    forests("Unbalanced, with 10 more forests on shuffled labels", FALSE, 10),
     forests("Balanced, one forest", TRUE, 0),
     forests("Unbalanced, one forest", FALSE, 0)
   )
