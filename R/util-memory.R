@@ -2,7 +2,7 @@
 
 check_memory <- function(bytes, what, ...) {
   # Asking the system takes longer than a small call.
-  rooms <- if (bytes < 5e7) c(option = memory_option()) else memory_rooms()
+  rooms <- if (bytes < 1e7) c(option = memory_option()) else memory_rooms()
   limit <- min(rooms)
   if (bytes > limit) {
     fail(
