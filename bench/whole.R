@@ -33,7 +33,7 @@ targets <- c(5, 3)
 parts <- list(
   "Reading" = "read_study",
   "Forests" = "fit_forest",
-  "Other ways of cleaning" = "test_robustness",
+  "Other ways of cleaning" = "robustness_of",
   "Families" = "test_enrichment",
   "Trees and k-means" = c("cluster_hierarchical", "cluster_kmeans"),
   "Tests of single features" = c("test_differences", "test_groups"),
