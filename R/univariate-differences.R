@@ -171,7 +171,11 @@ model_questions <- function(model, overall) {
 # The `questions` that the design can answer, their `columns` for the features of `logs`, and their
 # numbers of `arrangements`.
 answered_questions <- function(logs, model, questions, settings) {
-  check_memory(300 * length(questions) * ncol(logs) + 40 * length(logs), "All these comparisons")
+  per_value <- 40 + 8 * length(model$random)
+  check_memory(
+    300 * length(questions) * ncol(logs) + per_value * length(logs),
+    "All these comparisons"
+  )
   found <- core(
     rs_differences,
     logs,
