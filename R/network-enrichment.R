@@ -276,10 +276,15 @@ leading_members <- function(ids, shares, sets = gl(1, length(ids))) {
 
 direction_text <- function(sets) {
   words <- c(up = "higher in", down = "lower in", mixed = "partly higher, partly lower in")
-  paste(
-    words[sets$direction],
-    if (is.null(sets[["contrast"]])) sets$group else quoted(sets$contrast)
-  )
+  if (is.null(sets[["contrast"]])) {
+    return(paste(words[sets$direction], sets$group))
+  }
+  trends <- c(up = "rising with", down = "falling with", mixed = "going both ways with")
+  texts <- paste(words[sets$direction], quoted(sets$contrast))
+  # A slope has no group, so its contrast stands in that column too.
+  slopes <- which(sets[["group"]] == sets$contrast)
+  numbers <- sub(": slope", "", sets$contrast[slopes], fixed = TRUE)
+  replace(texts, slopes, paste(trends[sets$direction[slopes]], quoted(numbers)))
 }
 
 #' @export

@@ -43,7 +43,16 @@ contrast_questions <- function(frame, features, adjusted = NULL) {
     FALSE
   )
   grid <- contrast_grid(frame)
-  lapply(unname(wanted), contrast_question, frame, grid)
+  distinctly_labelled(lapply(unname(wanted), contrast_question, frame, grid))
+}
+
+# Results and pages know a contrast by its label, and two columns can have one title.
+distinctly_labelled <- function(questions) {
+  labels <- vapply(questions, function(question) question$keys$contrast, "")
+  for (at in which(labels %in% labels[duplicated(labels)])) {
+    questions[[at]]$keys$contrast <- sprintf("%s [%s]", labels[at], questions[[at]]$keys$term)
+  }
+  questions
 }
 
 # Each has its `term`, the `pairs` that it compares, and the levels `at` which.

@@ -70,6 +70,24 @@ test_that("a study of a slope alone gets every figure, also that of its families
   analysis <- quick_analysis(designed(study, ~dose))
   expect_no_warning(suppressMessages(write_report(analysis, dir, figures = "png", dpi = 40)))
   expect_true(all(file.exists(file.path(dir, "figures", c("families.png", "network.png")))))
+  labels <- ggplot2::layer_data(ggplot2::autoplot(analysis$families), 2)$label
+  expect_match(labels, '^ +(rising|falling|going both ways) with "dose"$')
+})
+
+test_that("two columns with one title keep their own contrasts", {
+  study <- example_study()
+  info <- sample_info(study)
+  sample_info(study)$ATTRIBUTE_dose <- as.integer(factor(info$ATTRIBUTE_Area))
+  sample_info(study)$dose <- as.integer(factor(info$ATTRIBUTE_Batch))
+  sample_info(study)$age <- sample_info(study)$dose
+  top <- function(formula) {
+    analyse_study(designed(study, formula), permutations = 30, predict = FALSE)$top
+  }
+  alike <- top(~ ATTRIBUTE_dose + dose)
+  apart <- top(~ ATTRIBUTE_dose + age)
+  expect_setequal(alike$contrast, c("dose: slope [ATTRIBUTE_dose]", "dose: slope [dose]"))
+  expect_gt(length(unique(apart$robustness_share)), 2)
+  expect_identical(alike$robustness_share, apart$robustness_share)
 })
 
 test_that("it is the steps that its methods name, and its folder makes the same tables again", {
