@@ -239,7 +239,7 @@ write_section(
     "its time" = paste0(time_text(table$theirs), ifelse(table$scaled, ", scaled up", "")),
     ratio = ifelse(
       ratio < table$target,
-      sprintf("**%.0f**", ratio),
+      sprintf("**%s**", signif(ratio, ifelse(ratio < 100, 2, 3))),
       format(signif(ratio, 3), big.mark = ",", trim = TRUE, drop0trailing = TRUE, digits = 1)
     ),
     target = table$target,
